@@ -6,7 +6,7 @@ OLDEST := 3.11.2
 NEWEST := 3.14
 UPGRADE ?= --upgrade
 
-.PHONY: book pdf test lint lint-js bench notebooks check-pages check-latex check-compiler check-install check-pins pins
+.PHONY: book pdf test lint lint-js bench notebooks check-pages check-latex check-compiler check-released check-install check-pins pins
 
 book: $(READY)
 	$(BIN)/jb build -W --keep-going book
@@ -43,6 +43,9 @@ check-latex: $(READY)
 
 check-compiler: $(READY)
 	$(BIN)/pytest -n 2 -m recompiling
+
+check-released: $(READY)
+	$(BIN)/pytest -n 2 -m released
 
 check-install: $(READY)
 	$(BIN)/pytest -m packaging

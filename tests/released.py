@@ -1,5 +1,7 @@
 """The notebooks as released. Add to these lists, and never take from them."""
 
+RELEASE = "25fea15"  # the commit whose notebooks readers have saved
+
 PARAMETERS = {
     "algorithms": "cells duration replicas densities budget seed output scheduler",
     "benchmark": "sizes density cells densities budget output",
@@ -43,4 +45,51 @@ FILES = {
     "slowdown": "figure4.png ratio.png figure4.nc peaks.csv claims.csv",
     "speedup": "figure1.png figure2.png figure1.nc times.nc table1.csv claims.csv gains.csv",
     "verdicts": "curves.nc times.nc claims.csv",
+}
+
+# The functions and classes on the API page, after `kmc.`, with their arguments.
+SIGNATURES = {
+    "Model": "cells, kernel, slowdown, jump=1, rate=4.0",
+    "Model.slowdown_at": "self, weights",
+    "simulate": "model, density=None, duration=3600, *, start=None, times=None, burn_in=0, seed=None, "
+    "engine='auto', progress=None",
+    "sweep": "model, densities, duration=3600, *, replicas=10, start=starts.random, burn_in=0, seed=None, "
+    "engine='auto', executor=None, progress=None",
+    "kernels.Constant": "reach",
+    "kernels.Exponential": "decay",
+    "kernels.Linear": "reach",
+    "slowdowns.Arrhenius": "strength",
+    "slowdowns.Power": "exponent",
+    "starts.even": "cells, cars",
+    "starts.jam": "cells, cars",
+    "starts.profile": "cells, density, seed=None",
+    "starts.random": "cells, cars, seed=None",
+    "theory.closure_velocity": "model, density",
+    "theory.critical_density": "model, *, decay",
+    "theory.exact_velocity": "model, start, duration=None, *, progress=None",
+    "theory.limit_flow": "model, density, *, decay",
+    "theory.limit_velocity": "model, density, *, decay",
+    "theory.pair_velocity": "model, density",
+    "theory.residue_velocity": "model, start",
+    "theory.ring_velocity": "model, cars",
+    "theory.solve_ode": "model, density, times, *, progress=None",
+    "theory.solve_pde": "model, density, times, *, points=None, progress=None",
+    "theory.solve_residue_pde": "model, density, times, *, points=None, progress=None",
+    "plots.diagrams": "curves, compare=None, *, checks=None",
+    "plots.panels": "rows=1, columns=1, height=2.7, **options",
+    "plots.space_time": "ax, field, title=''",
+    "book.Chapter": "name, namespace, names",
+    "book.mean": "samples",
+    "book.peak": "curve",
+    "plots.band": "ax, x, samples, **look",
+    "plots.legend": "figure, columns=4",
+    "plots.looks": "kind, values",
+    "plots.title": "ax, text",
+    "book.Chapter.sweep": "self, model, **changes",
+    "book.Chapter.seed_for": "self, *parts",
+    "book.Chapter.say": "self, text",
+    "book.Chapter.table": "self, name, caption, headings, rows",
+    "book.Chapter.figure": "self, name, figure, caption, alt",
+    "book.Chapter.animation": "self, name, gif, caption, alt",
+    "book.Chapter.save": "self, name, data",
 }

@@ -2,13 +2,15 @@
 
 import inspect
 import math
+import pkgutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import papermill
 import pytest
-from released import PARAMETERS
+import xarray as xr
+from released import PARAMETERS, SIGNATURES
 
 import kmc
 import kmc.book
@@ -132,3 +134,29 @@ def test_names_added_with_the_theory_of_pairs():
     assert page.seed_for("a", 1, MODEL) == page.seed_for("a", 1, MODEL) != page.seed_for("b")
     curves = {MODEL: page.sweep(MODEL, densities=[0.3], duration=1)}
     assert len(plots.diagrams(curves, checks=curves).axes) == 3
+
+
+def test_the_plotting_helpers():
+    figure, (ax,) = plots.panels()
+    look = call(plots.looks, kind="jump", values=[2])[2]
+    assert look["color"] == plots.COLOURS[1]
+    samples = xr.DataArray([[1.0, 3.0], [2.0, 6.0]])
+    call(plots.band, ax=ax, x=[0, 1], samples=samples, only_by_name={"label": "cars", **look})
+    call(plots.title, ax=ax, text="$a")
+    call(plots.legend, figure=figure, columns=2)
+    assert ax.lines[0].get_ydata().tolist() == [2, 4]
+    assert (ax.get_title("left"), figure.legends[0].texts[0].get_text()) == ("$a", "cars")
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_a_function_keeps_its_arguments_and_their_defaults(name):
+    def arguments(function):
+        return [(p.name, p.kind, p.default) for p in inspect.signature(function).parameters.values()]
+
+    released = arguments(eval(f"lambda {SIGNATURES[name]}: None", {"starts": starts}))
+    today = arguments(pkgutil.resolve_name(f"kmc.{name}"))
+    positional = [argument for argument in released if argument[1] == inspect.Parameter.POSITIONAL_OR_KEYWORD]
+    assert today[: len(positional)] == positional
+    assert [
+        argument for argument in today if argument in released or argument[2] is inspect.Parameter.empty
+    ] == released

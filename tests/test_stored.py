@@ -1,4 +1,7 @@
-"""What a release stored opens in every later one. The files in format_1/ were written by commit 9a447d1."""
+"""What a release stored opens in every later one.
+
+The files in format_1/ were written by commit 9a447d1, except real_road_fit.nc.gz: commit 25fea15, on made-up readings.
+"""
 
 import math
 import pickle
@@ -9,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from chapters import notebook
 from rings import score
 
 import kmc
@@ -78,3 +82,32 @@ def test_a_chapters_files_are_written_as_they_were(tmp_path):
     old, new = pd.read_csv(STORED / "chapter_sweep.csv"), pd.read_csv(tmp_path / "chapter_sweep.csv")
     assert list(new.columns) == list(old.columns)
     assert old["flow (cars/h)"].tolist() == pytest.approx(stored.flow.values.ravel())
+
+
+def series(fit, name):
+    return fit.isel(point=fit.series == name)
+
+
+@pytest.mark.parametrize(("attribute", "curve"), [("model", "free"), ("paper_model", "paper")])
+def test_a_stored_fit_opens_and_its_models_give_its_curves(attribute, curve):
+    stored = xr.load_dataset(STORED / "real_road_fit.nc.gz")
+    assert (stored.units, stored.rows, stored.dropped, stored.speed.units) == ("us", 20, 0, "mph")
+    model = eval(stored.attrs[attribute], {"kmc": kmc})
+    points = series(stored, curve)
+    speed = 15 * kmc.theory.limit_velocity(model, points.density.values / 240, decay=0)
+    assert speed == pytest.approx(points.speed.values, abs=1e-5)
+
+
+@pytest.mark.released
+def test_a_fit_is_stored_as_it_was(tmp_path, execute):
+    stored = xr.load_dataset(STORED / "real_road_fit.nc.gz")
+    series(stored, "observed")[["density", "speed"]].to_dataframe().to_csv(tmp_path / "station.csv", index=False)
+    execute(notebook("real_road"), {"data": "station.csv", "units": "us", "duration": 30, "output": "."})
+    today = xr.load_dataset(tmp_path / "real_road_fit.nc")
+    assert {name: today[name].attrs for name in today} == {name: stored[name].attrs for name in stored}
+    assert stored.attrs.keys() <= today.attrs.keys()
+    assert (today.units, today.rows, today.dropped) == ("us", 20, 0)
+    for name in set(stored.series.values):
+        then, now = series(stored, name), series(today, name)
+        assert now.density.values == pytest.approx(then.density.values)
+        assert now.speed.values == pytest.approx(then.speed.values, abs=3 if "simulated" in name else 1e-3)

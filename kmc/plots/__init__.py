@@ -1,11 +1,9 @@
 """The book's figures. This needs the `book` extra, and `import kmc` does not load it.
 
-`panels`, `diagrams`, `space_time`, the palette `COLOURS` and the axis labels `DENSITY`, `FLOW` and `VELOCITY`
-are public.
+The functions in `__all__`, the palette `COLOURS` and the axis labels `DENSITY`, `FLOW` and `VELOCITY` are public.
 """
 
-from .curves import band as band
-from .curves import diagrams
+from .curves import band, diagrams
 from .curves import formula as formula
 from .curves import standard_error as standard_error
 from .curves import triptych as triptych
@@ -17,10 +15,7 @@ from .style import DENSITY as DENSITY
 from .style import FLOW as FLOW
 from .style import VELOCITY as VELOCITY
 from .style import decay_axis as decay_axis
-from .style import legend as legend
+from .style import legend, looks, panels, title
 from .style import log_axes as log_axes
-from .style import looks as looks
-from .style import panels
-from .style import title as title
 
-__all__ = ["diagrams", "panels", "space_time"]
+__all__ = ["band", "diagrams", "legend", "looks", "panels", "space_time", "title"]

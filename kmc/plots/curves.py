@@ -30,7 +30,10 @@ def standard_error(samples: xr.DataArray) -> np.ndarray:
 
 
 def band(ax: Axes, x: Any, samples: xr.DataArray, **look: Any) -> None:
-    """Plot the mean over replicas as markers, in a band of one standard error."""
+    """Plot the mean over replicas, the last axis of `samples`, as markers in a band of one standard error.
+
+    `look` holds options for matplotlib's `plot`, such as an entry of `looks`, and must include a `color`.
+    """
     middle = samples.values.mean(axis=-1)
     error = standard_error(samples)
     ax.fill_between(x, middle - error, middle + error, color=look["color"], alpha=0.3, lw=0)

@@ -21,7 +21,11 @@ _USUAL: dict[str, Sequence[Any]] = {
 
 
 def looks(kind: str, values: Sequence[Any]) -> dict[Any, dict[str, Any]]:
-    """A colour and marker for each value. The paper's values of λ and J, and the engines, always keep theirs."""
+    """A colour and marker for each value, as options for matplotlib's `plot`.
+
+    If `kind` is "decay", "jump" or "engine", the paper's values of λ and J, or the engines, keep the same look in
+    every figure. With any other `kind`, the looks follow the order of `values`.
+    """
     usual = _USUAL.get(kind, ())
     taken = {usual.index(value) for value in values if value in usual}
     spare = (place for place in count() if place not in taken)
@@ -44,6 +48,7 @@ def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **options: Any)
 
 
 def title(ax: Axes, text: str) -> None:
+    """Put a title at the left of a panel. The text is shown as it stands, and never read as mathematics."""
     ax.set_title(text, loc="left", size="medium", parse_math=False)
 
 

@@ -1,6 +1,10 @@
 """Every engine against the master equation, closed forms and the paper. Four standard errors pass."""
 
 import math
+import os
+import platform
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -116,3 +120,12 @@ def test_standard_and_accelerated_share_a_trajectory(model):
     runs = [kmc.simulate(model, 0.3, 500, times=range(501), seed=5, engine=e) for e in ("standard", "accelerated")]
     assert runs[0].flow > 0
     assert runs[0].equals(runs[1])
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="these features belong to one kind of processor")
+def test_on_another_processor_a_fitted_plan_keeps_its_law():
+    model = "kmc.Model(12, kmc.kernels.Exponential(3), kmc.slowdowns.Power(1.5))"
+    script = f"import kmc; print(*kmc.sweep({model}, [5 / 12], 5000, seed=0, engine='glance').velocity.values[0])"
+    plainer = {**os.environ, "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL"}
+    found = subprocess.check_output([sys.executable, "-c", script], env=plainer).split()
+    assert score(np.array(found, float), kmc.theory.exact_velocity(eval(model), kmc.starts.even(12, 5))) < 4

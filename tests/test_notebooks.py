@@ -69,7 +69,7 @@ def test_a_folder_that_looks_like_a_number(tmp_path):
     source.metadata.kernelspec = {"name": "python3", "display_name": "Python", "language": "python"}
     nbformat.write(source, tmp_path / "in.ipynb")
     arguments = ["in.ipynb", "out.ipynb", "-p", "output", "2026_12_20", "--inject-paths"]
-    subprocess.run([sys.executable, "-m", "papermill", *arguments], cwd=tmp_path, check=True)
+    subprocess.run([sys.executable, "-u", "-m", "papermill", *arguments], cwd=tmp_path, check=True)
     assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["2026_12_20"]
 
 

@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from rings import score, velocities
+from scipy import stats
+from scipy.interpolate import interp1d
 from scipy.special import expit
 
 import kmc
@@ -180,12 +182,17 @@ SETTINGS = Settings()
         (Driver(7), ["Driver", "'self.caution': 7"]),
         (Driver(7).__call__, ["'self.caution': 7"]),
         (np.cos, ["cos"]),
+        (np.vectorize(helper), ["def helper", "'STRENGTH': 2.5"]),
+        (functools.cache(helper), ["def helper"]),
+        (interp1d([0, 1], [1, 0]), ["interp1d"]),
+        (stats.norm.sf, ["sf"]),
     ],
 )
 def test_the_rule_is_recorded(slowdown, recorded):
     result = kmc.simulate(kmc.Model(10, [10], slowdown), 0.3, 1)
     assert all(text in result.slowdown for text in recorded), result.slowdown
-    assert result.slowdown_values == pytest.approx([slowdown(w) for w in np.linspace(0, 1, 101)])
+    assert len(result.slowdown) < 400, "this is a library's source"
+    assert result.slowdown_values == pytest.approx([float(slowdown(w)) for w in np.linspace(0, 1, 101)])
 
 
 def long_enough_to_compile(slowdown):
@@ -220,3 +227,27 @@ def straight(w):
 def test_a_slowdown_that_numba_cannot_compile_runs_with_advice(slowdown, obstacle):
     with pytest.warns(RuntimeWarning, match=f"numba cannot compile.*write it as.*{obstacle}"):
         assert long_enough_to_compile(slowdown).equals(long_enough_to_compile(Power(1)))
+
+
+ROUNDED = kmc.Model(20, Constant(11), lambda w: max(1 - 2 * round(w, 1), 0.0))  # numba rounds 0.15 the other way
+
+
+@pytest.mark.filterwarnings("ignore:numba cannot compile")
+def test_a_slowdown_that_changes_when_compiled_keeps_pythons_values(engine):
+    start = kmc.starts.even(20, 7)
+    assert theory.exact_velocity(ROUNDED, start) == pytest.approx(2.069, abs=5e-4)
+    assert score(velocities(ROUNDED, start, engine, 100, 20, burn_in=10), 2.069) < 4
+
+
+def test_it_does_so_on_every_executor(workers):
+    options = {"densities": [0.35], "duration": 1000, "start": kmc.starts.even, "seed": 0, "engine": "metropolis"}
+    with pytest.warns(RuntimeWarning, match="its values change when it is compiled"):
+        on_threads = kmc.sweep(ROUNDED, **options)
+    assert kmc.sweep(ROUNDED, executor=workers, **options).identical(on_threads)
+    assert score(on_threads.velocity.values[0], 2.069) < 4
+
+
+def test_a_compiled_slowdown_is_checked_at_the_weights_that_the_run_has_met(monkeypatch):
+    monkeypatch.setattr("kmc.engines.compiled.bridge.likely_weights", lambda model: np.empty(0))
+    with pytest.warns(RuntimeWarning, match="its values change when it is compiled"):
+        kmc.simulate(ROUNDED, 0.35, 200, seed=0, engine="metropolis")

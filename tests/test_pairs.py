@@ -144,3 +144,16 @@ def test_bad_input(density):
         pair_velocity(DISTANT, density)
     with pytest.raises(TypeError, match="^model"):
         pair_velocity(None, 0.3)
+
+
+@pytest.mark.parametrize(
+    ("points", "decay"), [(1001, 200), (101, 200), (41, 200), (1001, 10), (101, 10), (100_001, 200)]
+)
+def test_a_table_gives_the_velocity_of_its_formula(points, decay):
+    knots = np.linspace(0, 1, points)
+    values = np.exp(-6 * knots)
+    table = kmc.Model(1000, Exponential(decay), lambda w: np.interp(w, knots, values))
+    densities = [0.2, 0.3, 0.48, 0.55, 0.7]
+    expected = pair_velocity(kmc.Model(1000, Exponential(decay), Arrhenius(6)), densities)
+    assert pair_velocity(table, densities) == pytest.approx(expected, rel=0.005)
+    assert decay != 200 or expected[2] == pytest.approx(0.251, abs=0.001)

@@ -62,9 +62,19 @@ def test_bad_values_name_the_parameter(name, typed):
         (["-f", "gone.yaml"], 1, None),
     ],
 )
-def test_text_is_read_back_from_the_command_line(arguments, number, text, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "launcher",
+    [
+        ["papermill"],
+        ["python", "-u", "-X", "utf8", "-m", "papermill"],
+        ["python", "-mpapermill"],
+        ["/envs/papermill/bin/python", "-W", "ignore", "/envs/papermill/bin/papermill"],
+        ["python", "-c", "from papermill.cli import papermill; papermill()"],
+    ],
+)
+def test_text_is_read_back_from_the_command_line(launcher, arguments, number, text, tmp_path, monkeypatch):
     (tmp_path / "mine.yaml").write_text("output: 1.10", "utf-8")
-    parent = SimpleNamespace(cmdline=lambda: ["papermill", "in.ipynb", "out.ipynb", *arguments], cwd=lambda: tmp_path)
+    parent = SimpleNamespace(cmdline=lambda: [*launcher, "in.ipynb", "out.ipynb", *arguments], cwd=lambda: tmp_path)
     monkeypatch.setattr("psutil.Process.parents", lambda self: [parent])
     if text is None:
         with pytest.raises(TypeError, match="^output.* -r "):

@@ -1,4 +1,5 @@
 import math
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -107,3 +108,16 @@ def test_critical_density_of_another_slowdown():
 def test_closure_skips_the_cells_that_must_be_empty():
     model = kmc.Model(1000, Exponential(500), Power(1))
     assert theory.closure_velocity(model, 0.33) == pytest.approx(4 * 0.67 * (1 - 0.33 * math.exp(-0.5)))
+
+
+def test_a_step_on_a_weight_that_occurs_is_reported():
+    def velocity(kernel, step):
+        model = kmc.Model(20, kernel, lambda w: 1.0 if w <= step else 0.1)
+        return kmc.theory.exact_velocity(model, kmc.starts.even(20, 4))
+
+    with pytest.warns(RuntimeWarning, match=r"^slowdown has a step at w = 0\.15, ") as caught:
+        velocity(kmc.kernels.Linear(10), 0.15)
+    assert [warning.filename for warning in caught] == [__file__]
+    with warnings.catch_warnings(action="error"):
+        assert velocity(kmc.kernels.Linear(10), 0.151) > velocity(kmc.kernels.Linear(10), 0.149)
+        assert velocity(kmc.kernels.Constant(10), 0.1) == velocity(kmc.kernels.Constant(10), 0.101)

@@ -19,19 +19,23 @@ def text_of(name: str, number: float) -> str | None:
             arguments = _papermill_arguments(parent.cmdline())
         except psutil.Error:  # another user's process
             continue
-        if arguments is not None:
-            try:
-                text = _typed_values(arguments, Path(parent.cwd())).get(name)
-            except (OSError, ValueError, yaml.YAMLError, psutil.Error):
-                return None
+        if arguments is None:
+            continue
+        try:
+            typed = _typed_values(arguments, Path(parent.cwd()))
+        except (OSError, ValueError, yaml.YAMLError, psutil.Error):
+            return None
+        if name in typed:
+            text = typed[name]
             return text if isinstance(text, str) and _reads_as(text, number) else None
-    # No command line: a program passed this very number.
+    # It is on no command line, so a program passed this very number.
     return str(number) if isinstance(number, int) else None
 
 
 def _papermill_arguments(command: list[str]) -> list[str] | None:
-    for place, word in enumerate(command[:3]):  # papermill, python papermill, or python -m papermill
-        if Path(word).name.lower() in ("papermill", "papermill.exe"):
+    """What follows the first mention of papermill. Any launcher, with any options, may come before it."""
+    for place, word in enumerate(command):
+        if "papermill" in word.lower():
             return command[place + 1 :]
     return None
 
@@ -40,7 +44,8 @@ def _typed_values(arguments: list[str], folder: Path) -> dict[str, Any]:
     """Every parameter as text, in papermill's order of precedence."""
     from papermill.cli import papermill  # slow to import, and seldom needed
 
-    options = papermill.make_context("papermill", arguments, resilient_parsing=True).params
+    lenient = {"resilient_parsing": True, "ignore_unknown_options": True, "allow_extra_args": True}
+    options = papermill.make_context("papermill", arguments, **lenient).params
     documents: list[str | bytes] = [base64.b64decode(text) for text in options["parameters_base64"]]
     documents += [(folder / file).read_bytes() for file in options["parameters_file"]]
     documents += options["parameters_yaml"]

@@ -82,7 +82,7 @@ def _plan_that_beats(rival_cost: float, model: Model, ticks: float) -> Any:
 def _costs(model: Model, density: np.ndarray) -> dict[str, float]:
     """Rough nanoseconds for each cell in a time J/ω₀, summed over the densities: events × the time of one.
 
-    The constants are fixed, not measured as we go, so that a seed gives the same result on every machine.
+    The constants are fixed, not measured as we go, so that the choice never depends on how busy the machine is.
     """
     free = (1 - density) ** model.jump  # the share of events that find room to move
     proposals = density

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from .authorship import is_library
+
 _PLAIN = (int, float, str, list, tuple, dict, np.ndarray, np.number)
 
 
@@ -52,14 +54,21 @@ def _describe(rule: Any) -> tuple[str, dict[str, Any]]:
     if hasattr(rule, "py_func"):
         text, reads = _describe(rule.py_func)
         return f"{text}\n# numba fixed the values that this reads when it first compiled it", reads
-    if inspect.isfunction(rule):
+    if _is_readers(rule):
         return _text(rule), _reads(rule)
-    if inspect.ismethod(rule):
+    if inspect.ismethod(rule) and _is_readers(rule.__func__):
         return _text(rule.__func__), _reads(rule.__func__) | _attributes("self", rule.__self__, rule.__func__)
     method = type(rule).__call__
-    if inspect.isfunction(method):
+    if _is_readers(method):
         return f"{_name(rule)}\n{_text(method)}", _reads(method) | _attributes("self", rule, method)
-    return _name(rule), {}
+    wrapped = rule.pyfunc if isinstance(rule, np.vectorize) else getattr(rule, "__wrapped__", None)
+    if wrapped is not None:
+        return _describe(wrapped)
+    return _name(rule), {}  # a library's source would say nothing of the reader's rule
+
+
+def _is_readers(function: Any) -> bool:
+    return inspect.isfunction(function) and not is_library(function.__code__.co_filename)
 
 
 def _name(rule: Any) -> str:

@@ -2,9 +2,7 @@
 
 import contextlib
 import pickle
-import site
 import sys
-import sysconfig
 import threading
 import uuid
 import warnings
@@ -14,6 +12,8 @@ from types import ModuleType
 from typing import Any
 
 import cloudpickle
+
+from .authorship import is_library
 
 Work = Callable[..., Any]  # called as work(*task, watch)
 
@@ -100,12 +100,10 @@ def _by_value(modules: list[ModuleType]) -> Iterator[None]:
 
 def _readers_modules() -> list[ModuleType]:
     """The loaded Python files that belong neither to Python, to an installed package nor to `kmc`."""
-    installed = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
     found = []
     for name, module in list(sys.modules.items()):
         facts = vars(module) if isinstance(module, ModuleType) else {}
         file = str(facts.get("__file__"))
-        ours = name.partition(".")[0] == "kmc"
-        if facts.get("__name__") == name and file.endswith(".py") and not file.startswith(installed) and not ours:
+        if facts.get("__name__") == name and file.endswith(".py") and not is_library(file):
             found.append(module)
     return found

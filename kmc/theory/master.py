@@ -4,6 +4,7 @@ The rule looks the same from every cell, so a state is the cycle of gaps between
 """
 
 import math
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +29,8 @@ def exact_velocity(
 
     Only the states that the start reaches are built. A ring that may have more than 50,000, counted up to
     rotation, is refused; 22 cells always fit. Near that size, the long run of a very harsh slowdown may be
-    refused too. `progress` is as in `simulate`.
+    refused too. If a step in g lies on a weight that occurs, so that rounding decides a rate, it warns.
+    `progress` is as in `simulate`.
     """
     require(model)
     spaces = gaps(_checks.configuration(start, model.cells))
@@ -71,8 +73,11 @@ def _rates(model: Model, start: State, expected: float, bar: Bar) -> sparse.csr_
     states = [_first_rotation(start)]
     index = {states[0]: 0}
     sources, targets, rates = [], [], []
+    weights: set[float] = set()
     for source, state in enumerate(states):  # the list grows as we go
-        for after, rate in _moves(model, state):
+        seen = _weights(model, state)
+        weights.update(seen.values())
+        for after, rate in _moves(model, state, seen):
             if after not in index:
                 index[after] = len(states)
                 states.append(after)
@@ -80,20 +85,41 @@ def _rates(model: Model, start: State, expected: float, bar: Bar) -> sparse.csr_
             targets.append(index[after])
             rates.append(rate)
         bar.advance(1 / max(expected, len(states)))
+    _warn_of_a_step(model, np.array(sorted(weights)))
     matrix = sparse.coo_array((len(states), len(states)))
     if rates:
         matrix = sparse.coo_array((rates, (sources, targets)), shape=matrix.shape)
     return matrix.tocsr()
 
 
-def _moves(model: Model, state: State) -> list[tuple[State, float]]:
-    """Where each car that can move would lead, and at what rate."""
+def _weights(model: Model, state: State) -> dict[int, float]:
+    """The weight that each free car sees."""
     cells = np.cumsum((0, *state[:-1])) + np.arange(len(state))
     free = [car for car, gap in enumerate(state) if gap >= model.jump]
     distances = cells - cells[free, None]  # (free car, car); as an index, a negative one wraps round
-    shares = model.slowdown_at(model.kappa[distances].sum(axis=1) / model.cells)
+    weights = model.kappa[distances].sum(axis=1) / model.cells
+    return dict(zip(free, weights.tolist(), strict=True))
+
+
+def _warn_of_a_step(model: Model, weights: np.ndarray) -> None:
+    """The engines add up a weight in another way, and may round it to the other side of a step."""
+    if (model.kappa % 1 == 0).all():  # sums of whole numbers are not rounded
+        return
+    rise = np.abs(model.slowdown_at(weights * (1 + 1e-13)) - model.slowdown_at(weights * (1 - 1e-13)))
+    if (rise > 1e-6).any():
+        warnings.warn(
+            f"slowdown has a step at w = {weights[rise.argmax()]:.12g}, a weight that occurs on this ring. Rounding "
+            "decides on which side it falls, so the engines may give another velocity. Move the step a little.",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+
+
+def _moves(model: Model, state: State, weights: dict[int, float]) -> list[tuple[State, float]]:
+    """Where each free car would lead, and at what rate."""
+    shares = model.slowdown_at(list(weights.values()))
     moves = []
-    for car, share in zip(free, shares.tolist(), strict=True):
+    for car, share in zip(weights, shares.tolist(), strict=True):
         rate = share * model.rate / model.jump
         if rate > 0:
             after = list(state)

@@ -14,7 +14,6 @@ from .. import _checks
 from ..model import Model, require
 from . import _smoothness, _waves
 
-_SPREAD = 2  # the slowdown must be smooth within this many standard deviations of the mean weight
 _SLACK = 0.01  # the share of ω₀ by which the formula may stray outside [0, ω₀], and be moved back
 
 
@@ -33,6 +32,8 @@ def pair_velocity(model: Model, density: ArrayLike) -> Any:
 
     It is `closure_velocity` with a correction of second order in the fluctuations, so it is an approximation. It
     is exact for a lone car, which any lower density stands for, and for a road too full for any car to move.
+
+    A slowdown may be a table joined by straight lines, if it has several points among the weights that drivers see.
 
     It has no answer where uniform traffic is unstable, where the slowdown has a step or a corner among the
     weights that drivers usually see, or where the formula leaves [0, ω₀] by over 1% of ω₀; a smaller excess is
@@ -73,9 +74,11 @@ def structure_factor(model: Model, density: float) -> np.ndarray:
 
 
 def _uniform(model: Model, rho: np.ndarray) -> _Uniform:
-    weight = rho * model.kappa[model.jump + 1 :].sum() / model.cells
+    visible = model.kappa[model.jump + 1 :]
+    weight = rho * visible.sum() / model.cells
     slowdown = model.slowdown_at(weight)
-    first, second = _smoothness.derivatives(model, weight)
+    deviation = np.sqrt(rho * (1 - rho)) * np.linalg.norm(visible) / model.cells  # among independent cells
+    first, second = _smoothness.derivatives(model, weight, deviation)
     divisor = np.where(slowdown > 0, slowdown, np.inf)  # where nobody moves, there is nothing to correct
     return _Uniform(rho, weight, slowdown, first / divisor, second / divisor)
 
@@ -107,8 +110,7 @@ def _corrected(model: Model, rho: np.ndarray) -> tuple[np.ndarray, list[str]]:
 
     weight_variance = covariances[-1]
     unstable = np.isnan(weight_variance)
-    spread = _SPREAD * np.sqrt(np.nan_to_num(weight_variance))
-    rough = _smoothness.is_rough(model, traffic.weight - spread, traffic.weight + spread)
+    rough = _smoothness.is_rough(model, traffic.weight, np.sqrt(np.nan_to_num(weight_variance)))
     nearest_possible = velocity.clip(0, model.rate)
     possible = np.abs(velocity - nearest_possible) <= _SLACK * model.rate
     velocity = nearest_possible

@@ -20,6 +20,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from ...model import Model, slowdown_table
+from ..kernel import MOST_SUMS, likely_weights
 from .jit import helper, peek
 
 PATIENCE = 200_000  # calls in Python that take about as long as compiling
@@ -36,6 +37,7 @@ class Bridge:
         self.model = model
         self.error: Exception | None = None
         self._calls = itertools.count(1)
+        self._met: dict[float, float] = {}  # g at the weights that the runs have met, until it is compiled
         self._in_python = _C_FUNCTION(self._interpret)
         self._compiled: Any = None  # kept so that its machine code stays alive
         self.address = np.array([ctypes.cast(self._in_python, ctypes.c_void_p).value], np.int64)
@@ -45,16 +47,21 @@ class Bridge:
 
     def _interpret(self, weight: float) -> float:
         try:
-            if next(self._calls) == PATIENCE:
+            value = float(self.model.slowdown(weight))
+            calls = next(self._calls)
+            if calls <= PATIENCE:
+                self._met[weight] = value
+            if calls == PATIENCE:
                 self._speed_up()
-            return float(self.model.slowdown(weight))
+            return value
         except Exception as error:
             self.error = error
             return math.nan
 
     def _speed_up(self) -> None:
         try:
-            self._compiled = _compile(self.model)
+            self._compiled = _compile(self.model.slowdown)
+            _confirm(self._compiled.ctypes, self.model, self._met.copy())
             self.address[0] = self._compiled.address
         except Exception as error:  # numba refuses in many ways
             lines = [line for line in str(error).splitlines() if line and not line.startswith("Failed in")]
@@ -83,13 +90,11 @@ def _arrive(model: Model, expected: np.ndarray) -> Bridge:
     return Bridge(model)
 
 
-def _agree(values: Any, expected: np.ndarray) -> bool:
+def _agree(values: Any, expected: Any) -> bool:
     return np.allclose(values, expected, rtol=1e-9, atol=1e-12)
 
 
-def _compile(model: Model) -> Any:
-    original = model.slowdown
-
+def _compile(original: Function) -> Any:
     def wrapped(weight: float) -> float:
         return original(weight)
 
@@ -99,16 +104,26 @@ def _compile(model: Model) -> Any:
         return function(np.full(1, weight))[0]
 
     try:
-        compiled = _for_c(function)
+        return _for_c(function)
     except Exception as error:
         try:  # numba has some of NumPy's functions, such as clip, only for arrays
-            compiled = _for_c(numba.njit(on_an_array))
+            return _for_c(numba.njit(on_an_array))
         except Exception:
             raise error from None
-    weights = np.linspace(0, model.mass, _PROBES)
-    if not _agree([compiled.ctypes(weight) for weight in weights], slowdown_table(model, _PROBES)):
+
+
+def _confirm(compiled: Function, model: Model, met: dict[float, float]) -> None:
+    """Raise unless the compiled slowdown gives Python's values.
+
+    The two can differ at a single weight: numba rounds 0.15 up to one decimal, and Python rounds it down. That matters
+    if the ring dwells there, so a grid is not enough.
+    """
+    likely = likely_weights(model)
+    likely = likely[:: 1 + len(likely) // (4 * MOST_SUMS)].clip(max=model.mass)
+    probes = np.append(np.linspace(0, model.mass, _PROBES), likely)
+    expected = met | dict(zip(probes.tolist(), model.slowdown_at(probes).tolist(), strict=True))
+    if not _agree([compiled(weight) for weight in expected], list(expected.values())):
         raise ValueError("its values change when it is compiled")
-    return compiled
 
 
 def _for_c(function: Function) -> Any:

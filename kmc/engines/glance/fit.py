@@ -22,7 +22,7 @@ _AUDIT = 0.2  # nanoseconds a tick that always go on remainder ticks, since thos
 
 
 def tick_cost(looks: int) -> float:
-    """Rough nanoseconds for a tick that counts. Costs are fixed, so that a plan is the same on every machine."""
+    """Rough nanoseconds for a tick that counts. Costs are fixed, so that a plan does not depend on timings."""
     return 6 + 1.5 * looks
 
 

@@ -10,8 +10,8 @@ from ...kernels import last_distance
 from ..compiled import random, roads
 from ..compiled.jit import helper, obey
 from ..convention import Job
+from ..kernel import fixed_point
 from ..weighing.law import Law, law, slowdown
-from ..weighing.ring import fixed_point
 from .rules import Plan
 from .tick import Roads, ahead
 from .words import Word, load, tally, where

@@ -1,19 +1,14 @@
-"""Cars and their weights, for the engines that compute w.
+"""Cars and their weights, for the engines that compute w."""
 
-The kernel is held in 62-bit fixed point, which is finer than a float can resolve its sum. Integer sums do
-not depend on their order, so a weight updated a billion times still equals the one recomputed.
-"""
-
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from ...kernels import last_distance
-from ...model import Model
 from ..compiled.jit import helper
 from ..convention import Job
+from ..kernel import fixed_point
 from .law import Law, law
 
 CROWDED = 16  # with more than one car in this many cells, a vectorised sum over cells beats a sum over cars
@@ -28,15 +23,6 @@ class Ring(NamedTuple):
     law: Law
     crossings: np.ndarray  # int64 (1,)
     halt: np.ndarray
-
-
-def fixed_point(model: Model) -> tuple[np.ndarray, float]:
-    """The kernel as integers, and the scale by which a sum of them is divided to give w."""
-    _, bits_in_sum = math.frexp(model.kappa.sum())
-    unit = 2.0 ** min(62 - bits_in_sum, 900)  # the cap keeps the scale finite for a minute kernel
-    kappa = np.empty(model.cells, np.int64)
-    np.rint(model.kappa * unit, out=kappa, casting="unsafe")
-    return kappa, unit * model.cells
 
 
 def pack(job: Job) -> Ring:

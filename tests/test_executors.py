@@ -3,7 +3,6 @@
 import io
 import multiprocessing
 import os
-import signal
 import subprocess
 import sys
 import threading
@@ -17,6 +16,7 @@ import nbformat
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from interrupts import interrupt
 
 import kmc
 from kmc.engines.compiled.bridge import Bridge
@@ -141,62 +141,57 @@ def test_a_live_notebook_gets_a_bar_and_a_build_does_not(live):
     assert any("%|" in output.get("text", "") for output in client.execute().cells[0].outputs) == live
 
 
-def interrupt(work, after=0.3):
-    """Press Ctrl-C during work that would last for days, and wait for its threads to go."""
-    before = set(threading.enumerate())
-    threading.Timer(after, signal.raise_signal, (signal.SIGINT,)).start()
-    with pytest.raises(KeyboardInterrupt):
-        work()
-    for thread in set(threading.enumerate()) - before:
-        if thread.name != "tqdm_monitor":
-            thread.join(10)
-            assert not thread.is_alive()
-
-
 def test_ctrl_c_stops_an_engine(engine):
     kmc.simulate(MODEL, 0.3, 1, engine=engine)
-    interrupt(lambda: kmc.simulate(MODEL, 0.3, 1e12, engine=engine))
-    interrupt(lambda: kmc.sweep(MODEL, [0.3, 1], 1e12, engine=engine))
+    interrupt(lambda: kmc.simulate(MODEL, 0.3, 1e12, engine=engine), "_drive")
+    interrupt(lambda: kmc.sweep(MODEL, [0.3, 1], 1e12, engine=engine), "_drive")
 
 
 @pytest.mark.parametrize("slowdown", [Power(1.5), lambda w: 1.0 * (w < 0.3)], ids=["counting", "remainder"])
 def test_ctrl_c_stops_a_fitted_plan(slowdown):
     model = kmc.Model(3000, Exponential(1), slowdown)
     kmc.simulate(model, 0.3, 1e-3, engine="glance")
-    interrupt(lambda: kmc.simulate(model, 0.3, 1e9, engine="glance"), after=1)
+    interrupt(lambda: kmc.simulate(model, 0.3, 1e9, engine="glance"), "_drive")
 
 
 def test_ctrl_c_stops_one_enormous_step():
-    interrupt(lambda: kmc.simulate(kmc.Model(2_000_000, Exponential(1), Power(1)), 0.5, engine="standard"))
+    kmc.simulate(MODEL, 0.3, 1, engine="standard")
+    model = kmc.Model(2_000_000, Exponential(1), Power(1))
+    interrupt(lambda: kmc.simulate(model, 0.5, engine="standard"), "run_events")
 
 
 HARSH = kmc.Model(22, Exponential(5), kmc.slowdowns.Arrhenius(50))
-LONG_THEORY = {
-    "building": lambda **options: kmc.theory.exact_velocity(HARSH, kmc.starts.jam(22, 11), **options),
-    "averaging": lambda **options: kmc.theory.exact_velocity(
+LONG_THEORY = {  # by the function in which each spends its time
+    "_rates": lambda **options: kmc.theory.exact_velocity(HARSH, kmc.starts.jam(22, 11), **options),
+    "time_average": lambda **options: kmc.theory.exact_velocity(
         kmc.Model(3000, [], Power(0)), kmc.starts.jam(3000, 2), 1e9, **options
     ),
-    "ode": lambda **options: kmc.theory.solve_ode(MODEL, lambda x: x, [1e9], **options),
-    "pde": lambda **options: kmc.theory.solve_pde(MODEL, lambda x: x, [1e9], **options),
+    "_steps": lambda **options: kmc.theory.solve_ode(MODEL, lambda x: x, [1e9], **options),
+    "march": lambda **options: kmc.theory.solve_pde(MODEL, lambda x: x, [1e9], **options),
 }
 
 
 @pytest.mark.parametrize("name", LONG_THEORY)
 def test_long_theory_shows_a_bar_and_obeys_ctrl_c(name, capsys):
-    interrupt(lambda: LONG_THEORY[name](progress=True))
+    interrupt(lambda: LONG_THEORY[name](progress=True), inside=name)
     assert "%|" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(os.name == "nt", reason="on Windows, os.kill ends the process")
 def test_ctrl_c_stops_worker_processes(tmp_path):
     script = """
-import kmc, os, signal, threading
+import kmc, os, signal
 from concurrent.futures import ProcessPoolExecutor
-model = kmc.Model(50, [], kmc.slowdowns.Power(1))
+signal.signal(signal.SIGINT, signal.default_int_handler)
+model, caller = kmc.Model(50, [], kmc.slowdowns.Power(1)), os.getpid()
+
+def start(cells, cars):
+    if cars == 15:  # a worker has begun
+        os.kill(caller, signal.SIGINT)
+    return kmc.starts.jam(cells, cars)
+
 with ProcessPoolExecutor(2) as pool:
-    kmc.sweep(model, [0.3], 1, executor=pool)
-    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
-    kmc.sweep(model, [0.3], 1e12, executor=pool)
+    kmc.sweep(model, [0.3, 0.5], 1e12, replicas=1, start=start, engine="metropolis", executor=pool)
 """
     environment = {**os.environ, "TMPDIR": str(tmp_path)}
     result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, timeout=60)

@@ -1,13 +1,12 @@
 """The conservation laws of cars and residues, against exact solutions and the cars."""
 
-import _thread
 import math
-import threading
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from interrupts import interrupt
 from scipy.optimize import brentq
 
 import kmc
@@ -147,10 +146,7 @@ def test_it_follows_the_cars_where_the_papers_pde_does_not(jump, slowdown, profi
 
 def test_it_shows_a_bar_and_obeys_an_interrupt(capsys):
     model = kmc.Model(1000, [], Power(0), 2)
-    timer = threading.Timer(0.2, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        solve_residue_pde(model, bump, [1e5], progress=True)
+    interrupt(lambda: solve_residue_pde(model, bump, [1e9], progress=True), inside="march")
     assert "%|" in capsys.readouterr().err
 
 

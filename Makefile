@@ -6,7 +6,7 @@ OLDEST := 3.11.2
 NEWEST := 3.14
 UPGRADE ?= --upgrade
 
-.PHONY: book pdf test lint lint-js bench notebooks check-pages check-latex check-compiler check-released check-install check-pins pins
+.PHONY: book pdf test lint lint-js bench notebooks check-pages check-build check-latex check-compiler check-released check-install check-pins pins
 
 book: $(READY)
 	$(BIN)/jb build -W --keep-going book
@@ -37,6 +37,9 @@ notebooks: $(READY)
 
 check-pages: $(READY)
 	$(BIN)/pytest -m browser
+
+check-build: $(READY)
+	$(BIN)/pytest -n 2 -m building
 
 check-latex: $(READY)
 	KMC_DRAFT=1 $(BIN)/jb build -W --keep-going --builder latex book

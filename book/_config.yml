@@ -32,6 +32,7 @@ sphinx:
   local_extensions:
     execution: _ext
     live_ring: _ext
+    output_folder: _ext
     print_pages: _ext
     web_pages: _ext
   config:

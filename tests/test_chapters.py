@@ -12,6 +12,7 @@ import papermill
 import pytest
 from chapters import ROOT, notebook
 
+import kmc
 from kmc.book.parameters import READERS
 from twins import numbers
 from twins.notebook import BOOK, chapters, twin
@@ -116,3 +117,10 @@ def test_the_chapters_code_passes_ruff():
     command = [sys.executable, "-m", "ruff", "check", *options, *map(notebook, CHAPTERS)]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
+
+
+@each_chapter
+def test_a_notebook_first_says_how_to_install_kmc_and_which_version_wrote_it(name):
+    note = nbformat.read(notebook(name), 4).cells[0].source.splitlines()[2]
+    assert f"version {kmc.__version__} " in note and 'pip install ".[book]"' in note and "clone" in note
+    assert "pip install kmc" not in notebook(name).read_text("utf-8")

@@ -6,11 +6,18 @@ import jupytext
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+import kmc
+
 from . import numbers
 from .prose import Prose
 
 ROOT = Path(__file__).parent.parent
 BOOK = ROOT / "book"
+INSTALLING = (
+    f"*This notebook was written by version {kmc.__version__} of `kmc`, and needs that or a later one. The package "
+    "is on no registry. To install it, clone the repository of the book* Nonlocal traffic, by kinetic Monte Carlo, "
+    '*and run `pip install ".[book]"` in the clone.*'
+)
 
 
 def chapters() -> list[str]:
@@ -29,7 +36,8 @@ def twin(name: str) -> str:
             cells.append(_code(cell, number))
         elif text := prose.convert(cell.source):
             cells.append(new_markdown_cell(text))
-    cells[0].source = cells[0].source.replace("# ", f"# {number}. ", 1)
+    title, _, opening = cells[0].source.removeprefix("# ").partition("\n")
+    cells[0].source = f"# {number}. {title}\n\n{INSTALLING}\n{opening}"
     if references := prose.references():
         cells.append(new_markdown_cell(references))
     for place, cell in enumerate(cells):

@@ -4,21 +4,27 @@ myst-nb would run them one after another as it reads. Here they run first and go
 at the start of each build. With KMC_DRAFT set it is kept, and only pages whose code has changed are run.
 """
 
+import contextlib
 import os
-import shutil
+import signal
 import tempfile
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Collection
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from pathlib import Path
+from types import FrameType
 
 import nbclient
+import psutil
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn, JupyterCacheAbstract
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
 from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
-from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 from kmc.runs.executors import usable_cores
@@ -26,6 +32,14 @@ from kmc.runs.executors import usable_cores
 LOG = logging.getLogger(__name__)
 MOST_AT_ONCE = 4  # each page is a process of up to a gigabyte
 FIRST = "verdicts"  # the longest, which would otherwise finish alone
+
+
+class OwnPython(AsyncKernelManager):
+    """Starts kernels on the interpreter that runs the build, whichever Jupyter knows as `python3`."""
+
+    def __init__(self, **options: object) -> None:
+        # With no folder to search, Jupyter falls back on the ipykernel that it can import.
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
 
 def every_page(app: Sphinx, env: BuildEnvironment, *known: set[str]) -> list[str]:
@@ -37,7 +51,6 @@ def run_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     cache = get_cache(env.mystnb_config.execution_cache_path)
     if not os.environ.get("KMC_DRAFT"):
         cache.clear_cache()
-        shutil.rmtree(Path(app.srcdir, "_build", "figures"), ignore_errors=True)
     notebooks = {}
     for name in sorted(names, key=lambda name: (name != FIRST, name.startswith("guide/"))):
         text = Path(env.doc2path(name)).read_text("utf-8")
@@ -45,16 +58,31 @@ def run_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
             notebook = read_myst_markdown_notebook(text, env.myst_config)
             if not _is_cached(cache, notebook):
                 notebooks[name] = notebook
+    _run_together(notebooks, cache)
 
-    pool = ThreadPoolExecutor(min(usable_cores(), MOST_AT_ONCE))
-    try:
-        running = {pool.submit(_run, name, notebook): name for name, notebook in notebooks.items()}
-        for future in as_completed(running):
-            name = running[future]
-            LOG.info(f"ran {name} in {future.result():.0f} s")
-            cache.cache_notebook_bundle(CacheBundleIn(notebooks[name], name), check_validity=False, overwrite=True)
-    finally:
-        pool.shutdown(cancel_futures=True)
+
+def _run_together(notebooks: dict[str, NotebookNode], cache: JupyterCacheAbstract) -> None:
+    running: dict[Future, str] = {}
+    with ThreadPoolExecutor(min(usable_cores(), MOST_AT_ONCE)) as pool:
+        try:
+            for name, notebook in notebooks.items():
+                running[pool.submit(_run, name, notebook)] = name
+            for future in as_completed(running):
+                name = running[future]
+                LOG.info(f"ran {name} in {future.result():.0f} s")
+                cache.cache_notebook_bundle(CacheBundleIn(notebooks[name], name), check_validity=False, overwrite=True)
+        except BaseException:
+            _abandon(running)
+            raise
+
+
+def _abandon(pages: Collection[Future]) -> None:
+    """Drop the waiting pages, and kill the kernels of the others, including any that is only now starting."""
+    running = [page for page in pages if not page.cancel()]
+    while wait(running, timeout=0.1).not_done:
+        for process in psutil.Process().children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                process.kill()
 
 
 def _is_cached(cache: JupyterCacheAbstract, notebook: NotebookNode) -> bool:
@@ -70,14 +98,23 @@ def _run(name: str, notebook: NotebookNode) -> float:
     began = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         try:
-            nbclient.execute(notebook, cwd=folder, record_timing=False)
-        except nbclient.exceptions.CellExecutionError as error:
-            raise SphinxError(f"{name}.md failed: {error}") from None
+            nbclient.execute(notebook, cwd=folder, record_timing=False, kernel_manager_class=OwnPython)
+        except Exception as error:  # a cell's own error, or a kernel that died or never started
+            raise SystemExit(f"{name}.md failed: {error}") from None
     return time.perf_counter() - began
 
 
+def _interrupted(number: int, frame: FrameType | None) -> None:
+    """Leave by SystemExit, which Jupyter Book lets through without a traceback."""
+    signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C would cut the clearing up short
+    raise SystemExit("The build was interrupted.")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ["KMC_BOOK"] = str(app.srcdir)  # tells a chapter to show its figures for the book, and where
+    if threading.current_thread() is threading.main_thread():
+        for number in signal.SIGINT, signal.SIGTERM:
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, _interrupted)
     app.connect("env-get-outdated", every_page)
     app.connect("env-before-read-docs", run_pages)
     return {"parallel_read_safe": True}

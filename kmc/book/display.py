@@ -87,9 +87,9 @@ class InNotebook:
 class InBook:
     """Directives that Sphinx numbers, with the labels fig-<chapter>-<name> and tab-<chapter>-<name>."""
 
-    def __init__(self, chapter: str, book: Path) -> None:
+    def __init__(self, chapter: str, figures: Path) -> None:
         self._chapter = chapter
-        self._book = book
+        self._figures = figures
 
     def table(self, name: str, number: int | None, caption: str, rows: Sequence[Sequence[str]]) -> None:
         markdown(f":::{{table}} {caption}\n:name: tab-{self._chapter}-{name}\n\n{_grid(rows)}\n:::")
@@ -102,17 +102,17 @@ class InBook:
 
     def _store(self, name: str, picture: Picture) -> str:
         """Write the picture where Sphinx will find it, and return a directive's argument and options."""
-        stem = f"_build/figures/{self._chapter}_{name}"
-        (self._book / stem).parent.mkdir(parents=True, exist_ok=True)
-        files.write(self._book / f"{stem}.{picture.kind}", picture.content)
+        stem = f"{self._chapter}_{name}"
+        files.write(self._figures / f"{stem}.{picture.kind}", picture.content)
         if picture.kind == "gif":  # given a *, each builder takes a kind of file that it can show
-            files.write(self._book / f"{stem}.pdf", _stills(picture.content))
-        return f"/{stem}.*\n:alt: {json.dumps(picture.alt, ensure_ascii=False)}\n:width: {picture.width}px"
+            files.write(self._figures / f"{stem}.pdf", _stills(picture.content))
+        alt = json.dumps(picture.alt, ensure_ascii=False)
+        return f"/_build/figures/{stem}.*\n:alt: {alt}\n:width: {picture.width}px"
 
 
 def for_chapter(name: str) -> InNotebook | InBook:
-    book = os.environ.get("KMC_BOOK")  # set by the book's build
-    return InBook(name, Path(book)) if book else InNotebook()
+    build = os.environ.get("KMC_BUILD")  # set by the book's build
+    return InBook(name, Path(build, "figures")) if build else InNotebook()
 
 
 def _stills(gif: bytes) -> bytes:

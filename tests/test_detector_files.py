@@ -1,12 +1,15 @@
 """Reading detector files as people save them. Every file is made here."""
 
 import gzip
+import io
+import lzma
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from kmc.book.detectors import decoding, report
+from kmc.book.detectors import report, unpacking
 from kmc.book.detectors.reading import read_road
 from kmc.book.parameters import READERS
 
@@ -28,6 +31,39 @@ def headed(*headings, **options):
 
 def of(**columns):
     return text(pd.DataFrame(columns))
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def workbook(**sheets):
+    content = io.BytesIO()
+    with pd.ExcelWriter(content) as writer:
+        for title, table in sheets.items():
+            table.to_excel(writer, sheet_name=title, index=False, startrow=1)
+    return content.getvalue()
+
+
+def two_stations(heading="station", labels=("A", "B"), time=TIMES):
+    """Each time once for the road, and once for another at half its speed."""
+    first = PLAIN.assign(time=time, **{heading: labels[0]})
+    second = PLAIN.assign(time=time, Speed=SPEED / 2, Flow=FLOW / 2, **{heading: labels[1]})
+    both = pd.concat([first, second]).sort_index(kind="stable")
+    return both.drop(columns="time") if time is None else both
+
+
+def spaced_thousands(spacer, encoding):
+    return text(PLAIN.assign(Flow=[f"{flow:,}".replace(",", spacer) for flow in FLOW]), sep=";").encode(encoding)
+
+
+OCCUPANCY = DENSITY * 20 / 5280  # for vehicles of 20 feet
+CLOCKS_GO_BACK = pd.date_range("2024-10-27", periods=40, freq="5min", tz="Europe/London").strftime("%Y-%m-%d %H:%M")
+BY_OCCUPANCY = {"vehicle_length": 20}
 
 
 @pytest.fixture
@@ -73,6 +109,30 @@ SAVED = {
     "no header": (text(sep=" ", header=False), {"flow_column": 1, "speed_column": 2}),
     "named": (headed("Débit", "Vitesse", "x").encode("cp1252"), {"flow_column": "débit", "speed_column": "Vitesse"}),
     "counts in the heading": (of(flow_veh_5min=FLOW / 6, speed=SPEED), {"lanes": 2}),
+    "gzip": (gzip.compress(text().encode()), {}),
+    "xz": (lzma.compress(text().encode()), {}),
+    "zip": (zipped({"data/": "", "data/a.csv": text(), "__MACOSX/data/._a.csv": "?"}), {}),
+    "workbook": (workbook(a=PLAIN.assign(Time=TIMES), empty=pd.DataFrame()), {}),
+    "workbook, decimal comma": (workbook(a=PLAIN), {"decimal": "comma"}),
+    "zipped workbook": (zipped({"a.xlsx": workbook(a=PLAIN)}), {}),
+    "sheet by title": (workbook(Notes=PLAIN / 2, Data=PLAIN), {"sheet": "data"}),
+    "sheet by position": (workbook(Notes=PLAIN / 2, Data=PLAIN), {"sheet": 2}),
+    **{f"thousands, {code}": (spaced_thousands("\xa0", code), {}) for code in ("cp850", "cp1252", "mac_roman")},
+    "one station": (text(PLAIN.assign(Time=TIMES, Station="A")), {}),
+    "a station's status": (text(PLAIN.assign(**{"Detector status": 20 * ["ok", "fair"]})), {}),
+    "a station picked": (text(two_stations()), {"station": "A"}),
+    "a station in an unclear column": (text(two_stations("x", ("007", "7"))), {"station": "007"}),
+    "a station's column named": (text(two_stations("x", time=None)), {"station": "A", "station_column": "x"}),
+    "the clocks go back": (text(PLAIN.assign(Time=CLOCKS_GO_BACK)), {}),
+    "dates alone": (text(PLAIN.assign(Time=TIMES.date)), {}),
+    "times of day alone": (text(PLAIN.assign(Time=4 * TIMES[:10].strftime("%H:%M").tolist())), {}),
+    "occupancy in percent": (of(flow=FLOW, occupancy=100 * OCCUPANCY), BY_OCCUPANCY),
+    "occupancy with signs": (of(flow=FLOW, Occ=[f"{100 * share}%" for share in OCCUPANCY]), BY_OCCUPANCY),
+    "occupancy as a fraction": (of(flow=FLOW, AvgOccupancy=OCCUPANCY), BY_OCCUPANCY),
+    "occupancy and speed": (of(speed=SPEED, occupancy=OCCUPANCY), BY_OCCUPANCY | {"occupancy_unit": "fraction"}),
+    "occupancy of lanes": (of(flow=3 * FLOW, x=100 * OCCUPANCY), BY_OCCUPANCY | {"lanes": 3, "density_column": 2}),
+    "occupancy in metres": (of(flow=FLOW, occ=100 * OCCUPANCY), {"units": "metric", "vehicle_length": 6.096}),
+    "occupancy not needed": (of(flow=FLOW, speed=SPEED, occupancy=5), {}),
     "counts over lanes": (
         "Site,Name\n12,M1\n\n"
         + of(**{"Time": TIMES, " Total Carriageway Flow": FLOW * 0.75, " Flow above 6m": 3, " Speed Value": SPEED}),
@@ -122,8 +182,31 @@ DOUBTS = [
     ("speed_column must differ", text(), {"flow_column": 1, "speed_column": "flow"}),
     ("speed_column must hold", of(flow=FLOW, speed="fast", site=3), {}),
     ("flow_column, speed_column and", text(header=False), {}),
-    ("speed_column or density_column", of(flow=FLOW, occupancy=DENSITY), {}),
-    ("density_column holds an occupancy", of(flow=FLOW, occupancy=DENSITY), {"density_column": 2}),
+    ("vehicle_length must be set", of(flow=FLOW, occupancy=DENSITY), {}),
+    ("vehicle_length must be set", of(flow=FLOW, occupancy=DENSITY), {"density_column": 2}),
+    ("vehicle_length must be from 10 to 80 feet", of(flow=FLOW, occupancy=DENSITY), {"vehicle_length": 6}),
+    ("density_column must name the one column of occupancy", text(), BY_OCCUPANCY),
+    ("occupancy_unit must be set", of(speed=SPEED, occupancy=OCCUPANCY), BY_OCCUPANCY),
+    ("occupancy_unit must be set", of(flow_vph=FLOW / 40, occupancy=2.5 * OCCUPANCY), BY_OCCUPANCY),
+    ("occupancy_unit, ", of(flow=FLOW, occupancy_pct=OCCUPANCY), BY_OCCUPANCY),
+    ("station must be set.* 'A', 'B'", text(two_stations()), {}),
+    ("station must be set.* 'A', 'B'", text(two_stations("DetectorID", time=None)), {}),
+    ("station must be set.* 'x' .* '1', '2'", text(two_stations("x", (1, 2))), {}),
+    ("station must be set.* 'x' ", text(two_stations("x", time=range(0, 1200, 30)).sort_values("x")), {}),
+    ("station must be set.* column 5 ", text(two_stations(), header=False), {"flow_column": 1, "speed_column": 2}),
+    ("station must be set", workbook(a=two_stations()), {}),
+    ("station must be all or one of 'A', 'B'", text(two_stations()), {"station": "C"}),
+    ("station_column must be set, since times repeat", text(two_stations().drop(columns="station")), {}),
+    ("station_column must be set", text(), {"station": "A"}),
+    ("sheet must be set.* 'a', 'b'", workbook(a=PLAIN, b=PLAIN), {}),
+    ("sheet must be the title", workbook(a=PLAIN), {"sheet": 2}),
+    ("sheet is for a workbook", text(), {"sheet": 1}),
+    ("data must be an archive of one file.* 'a', 'b'", zipped({"a": text(), "b": text()}), {}),
+    ("data must be a file that can be read", gzip.compress(text().encode())[:-30], {}),
+    ("data must be a file that can be read", workbook(a=PLAIN)[:-30], {}),
+    ("data has digits that cannot be read", spaced_thousands("_", "ascii"), {}),
+    ("data has digits that cannot be read", spaced_thousands("\xa0", "koi8_r"), {}),
+    ("data has more cells than headings", text() + "1,680,60,28\n" * 10, {}),
     ("interval must be set", of(flow=FLOW / 12, speed=SPEED), {}),
     ("interval must be set", of(volume=FLOW, speed=SPEED), {}),
     ("interval must be set", of(time=TIMES, flow=(FLOW * 0.75).round(), speed=SPEED), {}),
@@ -136,7 +219,7 @@ DOUBTS = [
     ("decimal must be set .* both", text(sep=";") + "900;60,5;15\n", {}),
     ("data must have at least 20", text(PLAIN[:5]), {}),
     ("data must hold rows", "", {}),
-    ("data must be a text file", gzip.compress(text().encode()), {}),
+    ("data is an old workbook", b"\xd0\xcf\x11\xe0" + bytes(100), {}),
     ("data is not a regular table", text() + '900,"60,15\n', {}),
 ]
 
@@ -147,17 +230,50 @@ def test_doubt_stops_the_run_and_names_the_parameter(read, message, content, par
         read(content, **parameters)
 
 
+def test_one_message_names_all_that_is_missing(read):
+    both = two_stations()
+    counts = pd.DataFrame({"site": both.station, "Total Flow": both.Flow, "occupancy": both.Density})
+    with pytest.raises(ValueError) as caught:
+        read(text(counts), units=None)
+    named = [line.removeprefix("Also, ").split()[0] for line in str(caught.value).splitlines()]
+    assert named == ["units", "station", "interval", "lanes", "vehicle_length"]
+    with pytest.raises(ValueError, match="^units must be set.*\nAlso, lanes or interval"):
+        read(of(flow=3 * FLOW, speed=SPEED), units=None)
+
+
+@pytest.mark.parametrize("parameters", [{"station": "all"}, {"station_column": 0}])
+def test_stations_are_pooled_when_asked(read, parameters):
+    road = read(text(two_stations()), **parameters)
+    assert len(road.density) == 80 and "pooled" in report.origin(road)
+
+
+def test_a_low_free_speed_is_remarked_on(read):
+    metres = SPEED * MILE / 3.6
+    assert "free speed is only about 31 km/h" in report.origin(read(of(flow=FLOW, speed=metres), units="metric"))
+    road = read(of(**{"flow": FLOW, "speed (m/s)": metres}), units="metric")
+    assert_is_the_road(road)
+    assert "free speed" not in report.origin(road)
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"a.csv": data}), lambda data: workbook(a=PLAIN)])
+def test_the_limits_apply_to_what_is_unpacked(read, pack, monkeypatch):
+    packed = pack(b"900,60\n" * 2000)
+    monkeypatch.setattr(unpacking, "MAX_BYTES", len(packed) + 1)
+    with pytest.raises(ValueError, match="^data may hold at most .* when unpacked"):
+        read(packed)
+
+
 def test_decimal_settles_a_number(read):
     assert set(read(DOTTED, decimal="comma").flow) == {1680}
 
 
 def test_the_limits(read, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(decoding.MAX_BYTES + 1)
+        file.truncate(unpacking.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="^data may hold at most 300,000,000 bytes"):
         read_road(str(tmp_path / "huge.csv"), "us")
     with pytest.raises(ValueError, match="^data may have at most 3,000,000 lines"):
-        read("1,2\n" * (decoding.MAX_LINES + 1))
+        read("1,2\n" * (unpacking.MAX_LINES + 1))
 
 
 def test_there_must_be_a_file(tmp_path):

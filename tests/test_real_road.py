@@ -78,6 +78,24 @@ def test_readings_on_one_side_of_the_top_fix_no_capacity(lowest, highest, lack):
     assert report.tops(road, {"s3": fitting.fit("s3", road.density, road.speed)}, {})[1][1] == "not fixed"
 
 
+def test_a_short_file_has_a_capacity():
+    density = np.append(np.linspace(3, 90, 80), [80] * 5)  # in veh/km
+    road = road_of(density * 1.609344, 105 / np.sqrt(1 + (density / 27) ** 4) / 1.609344)
+    assert float(report.tops(road, {}, {})[0][1]) == pytest.approx(105 * 27 / 2**0.5, rel=0.01)
+    assert capacity.congested_rows(road) >= 49 and "too little" not in report.coverage(road)
+
+
+@pytest.mark.parametrize(("highest", "jammed", "shown"), [(50, 25, True), (20, 25, False), (20, 200, False)])
+def test_free_flow_fixes_the_capacity_if_it_passes_the_top(highest, jammed, shown):
+    density = np.append(np.linspace(2, highest, 1000), np.linspace(90, 120, jammed))
+    road = road_of(density, s3_speed(density))
+    [[_, flow, *_]] = report.tops(road, {}, {})
+    assert (flow != "not fixed") == ("do show the capacity" in report.coverage(road)) == shown
+    if shown:
+        assert float(flow) == pytest.approx(38 * s3_speed(38), rel=0.01)
+        assert "jammed branch" in report.coverage(road)
+
+
 def test_without_data_the_road_is_called_a_summary():
     assert "not an error against observations" in report.origin(read_road(None))
 

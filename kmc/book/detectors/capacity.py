@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .fitting import binned
 from .road import Road
 
-ENOUGH = 30  # rows, on either side of the top
 _BIN = 0.01  # cars per cell
 
 
@@ -25,11 +23,34 @@ def top(density: np.ndarray, speed: np.ndarray, flow: np.ndarray) -> Top:
     return Top(flow[best], density[best], speed[best], near.min(), near.max())
 
 
+def enough(road: Road) -> int:
+    """The rows that it takes to fix one part of the curve: 30, or fewer in a short file."""
+    return int(np.clip(len(road.density) // 10, 3, 30))
+
+
 def means(road: Road) -> list[np.ndarray]:
-    """The mean density, speed and flow in bins of density, leaving out those with few rows."""
-    counts, values = binned(road.density, _BIN, road.density, road.speed, road.flow)
-    fewest = min(max(5, counts.sum() / 1000), counts.max())
-    return [value[counts >= fewest] for value in values]
+    """The mean density, speed and flow in bins of density, which are widened until each has several rows."""
+    rows = len(road.density)
+    fewest = max(min(5, rows // 10), rows // 1000, 1)
+    groups = merged_bins(road.density, _BIN, fewest)
+    counts = np.bincount(groups)
+    return [np.bincount(groups, values) / counts for values in (road.density, road.speed, road.flow)]
+
+
+def merged_bins(density: np.ndarray, width: float, fewest: int) -> np.ndarray:
+    """The bin of each row. Going up in density, a bin with too few rows takes in the next."""
+    narrow = (density / width).astype(int)
+    counts = np.bincount(narrow)
+    wide = np.zeros(len(counts), int)
+    current, held, left = 0, 0, len(density)
+    for place, count in enumerate(counts.tolist()):
+        if held >= fewest and left >= fewest:
+            current += 1
+            held = 0
+        wide[place] = current
+        held += count
+        left -= count
+    return wide[narrow]
 
 
 def road_top(road: Road) -> Top:
@@ -46,3 +67,13 @@ def congested_rows(road: Road) -> int:
     """The rows above 1.5 times the critical density, and below three quarters of the critical speed."""
     peak = road_top(road)
     return int(np.sum((road.density > 1.5 * peak.density) & (road.speed < 0.75 * peak.speed)))
+
+
+def shows_top(road: Road) -> bool:
+    """Whether the readings climb to the top of the flow curve, and go on past it without a gap."""
+    peak = road_top(road)
+    relative = road.density / peak.density
+    beyond = relative > 1.15
+    if light_rows(road) < enough(road) or beyond.sum() < enough(road):
+        return False
+    return bool(np.sum(beyond & (relative < 1.75)) >= enough(road) / 3)

@@ -1,13 +1,11 @@
-"""From a file's name to its lines of text, within the size limits."""
+"""From the bytes of a table to its lines of text."""
 
 import codecs
 import re
-from pathlib import Path
 
 import charset_normalizer
 
-MAX_BYTES = 300_000_000
-MAX_LINES = 3_000_000
+from .unpacking import MAX_LINES, TOO_MUCH
 
 _MARKS = {  # the mark of UTF-32 begins with that of UTF-16, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -15,15 +13,11 @@ _MARKS = {  # the mark of UTF-32 begins with that of UTF-16, so it comes first
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # zip and xlsx, xls, gzip
-_TOO_MUCH = "Keep one station, or a shorter period."
+_NO_BREAK_SPACES = {b"\xff": "cp850", b"\xca": "mac_roman", b"\xa0": "cp1252"}
 
 
-def read_lines(name: str) -> tuple[list[str], str]:
-    """The lines of the file, and the name of its encoding."""
-    content = _content(name)
-    if content.startswith(_PACKED):
-        raise ValueError(f"data must be a text file, but {name!r} is a workbook or an archive. Save it as CSV.")
+def to_lines(content: bytes, name: str) -> tuple[list[str], str]:
+    """The lines of the file `name`, and its encoding."""
     encoding = _encoding(content)
     if not encoding:
         raise ValueError(f"data must be a text file, but {name!r} is in no encoding that is known. Save it as UTF-8.")
@@ -32,21 +26,8 @@ def read_lines(name: str) -> tuple[list[str], str]:
     text = text.replace("\x00", "\ufffd")  # pandas would end the cell there, and so cut a number short
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")
     if text.count("\n") >= MAX_LINES:
-        raise ValueError(f"data may have at most {MAX_LINES:,} lines, and {name!r} has more. {_TOO_MUCH}")
+        raise ValueError(f"data may have at most {MAX_LINES:,} lines, and {name!r} has more. {TOO_MUCH}")
     return text.split("\n"), encoding
-
-
-def _content(name: str) -> bytes:
-    try:
-        path = Path(name).expanduser()
-        size = path.stat().st_size
-        if not path.is_file():
-            raise OSError("it is not a file")
-        if size <= MAX_BYTES:
-            return path.read_bytes()
-    except (OSError, ValueError, RuntimeError) as error:
-        raise ValueError(f"data must be a file that can be read, got {name!r}: {error}") from None
-    raise ValueError(f"data may hold at most {MAX_BYTES:,} bytes, and {name!r} has {size:,}. {_TOO_MUCH}")
 
 
 def _encoding(content: bytes) -> str | None:
@@ -65,9 +46,12 @@ def _encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes, first: int) -> str:
-    """Code pages agree on digits and separators, so a wrong one can garble a heading but cannot change a number."""
+    """Code pages agree on digits and separators, but not on the no-break space that may stand between thousands."""
     lines = content[max(0, first - 1000) : first + 100_000].splitlines()
     sample = b"\n".join(line for line in lines if not line.isascii())
+    for spacer, encoding in _NO_BREAK_SPACES.items():
+        if re.search(rb"\d%b\d{3}(?!\d)" % spacer, sample):
+            return encoding
     matches = [match for match in charset_normalizer.from_bytes(sample) if _keeps_ascii(match.encoding, sample)]
     # A few accents fit many code pages. Western Windows is the commonest, so a rival must fit better.
     tied = [match for match in matches if match.chaos <= matches[0].chaos + 0.1]

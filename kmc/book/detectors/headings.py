@@ -51,8 +51,10 @@ class Meaning(NamedTuple):
     all_lanes: bool
 
 
-def words(heading: str) -> str:
-    """The heading in lower case, with single spaces for its punctuation."""
+def words(heading: str, humps: bool = False) -> str:
+    """The heading in lower case, with single spaces for its punctuation and, with `humps`, within AvgSpeed."""
+    if humps:
+        heading = re.sub("(?<=[a-z])(?=[A-Z])", " ", heading)
     text = unicodedata.normalize("NFKC", heading).casefold()
     text = re.sub(r"(?<![a-z])(h|s|km|mi)\^?[-−]1\b", r"\1", text)  # as in km h⁻¹
     text = re.sub(r"(vph|vpm|vpkm?)pl", r"\1 pl", text)
@@ -62,8 +64,12 @@ def words(heading: str) -> str:
 
 def meaning(heading: str, quantity: str) -> Meaning:
     whole = _meaning(words(heading), quantity)
-    humps = _meaning(words(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading)), quantity)  # as in AvgSpeed
+    humps = _meaning(words(heading, humps=True), quantity)
     return humps if humps.mentions and not whole.plain else whole
+
+
+def is_occupancy(heading: str) -> bool:
+    return bool({"occupancy", "occupancies", "occ"} & set(words(heading, humps=True).split()))
 
 
 def is_unit(cell: str) -> bool:

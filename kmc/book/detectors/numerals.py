@@ -22,7 +22,7 @@ _NUMBER = re.compile(f"{_pattern('point', True)}|{_pattern('comma', True)}")
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.translate(_NARROW))) and not cell.endswith(",")
+    return bool(_NUMBER.fullmatch(cell.translate(_NARROW).removesuffix("%"))) and not cell.endswith(",")
 
 
 def to_numbers(cells: pd.DataFrame, decimal: str | None, separator: str) -> pd.DataFrame:
@@ -43,6 +43,19 @@ def to_numbers(cells: pd.DataFrame, decimal: str | None, separator: str) -> pd.D
     if separator == ",":  # decimal commas go with other separators
         return point
     raise ValueError(f"decimal must be set to point or comma, since {_first(cells, either)} can be read both ways")
+
+
+def require_legible(cells: pd.DataFrame, numbers: pd.DataFrame) -> None:
+    """Stop if many cells hold digits that were not understood. They may all be of one kind, such as the high flows."""
+    failed = numbers.isna()
+    doubtful = cells[failed.any(axis=1)]
+    illegible = failed.loc[doubtful.index] & doubtful.map(lambda cell: bool(re.match(r"\s*[-+]?\d", cell))).astype(bool)
+    rows = illegible.any(axis=1).sum()
+    if rows > max(numbers.notna().any(axis=1).sum() / 10, 3):
+        raise ValueError(
+            f"data has digits that cannot be read as a number in {rows:,} of its {len(cells):,} rows, such as "
+            f"{_first(doubtful, illegible)}. Check decimal, or save the file as UTF-8 with plain numbers."
+        )
 
 
 def _read(cells: pd.DataFrame, decimal: str) -> pd.DataFrame:

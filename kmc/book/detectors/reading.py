@@ -1,83 +1,173 @@
 """Reading a detector's file into a `Road`, with an account of every row."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
+import pandas as pd
 
 from ..display import literal
-from . import columns, decoding, numerals, scaling, table
+from . import columns, decoding, numerals, occupancy, scaling, stations, table, unpacking
 from .columns import Choice
+from .doubts import Doubts
 from .headings import QUANTITIES
+from .listing import shown
 from .road import Road, summary_road
-from .units import SYSTEMS
+from .units import METRIC, SYSTEMS, Units
 
 MIN_ROWS = 20
 
 
-def read_road(
-    data: str | None,
-    units: str | None = None,
-    *,
-    flow_column: Choice = None,
-    speed_column: Choice = None,
-    density_column: Choice = None,
-    lanes: int | None = None,
-    interval: float | None = None,
-    decimal: str | None = None,
-) -> Road:
+class Options(NamedTuple):
+    """What the reader has said about the file. The Guide's page on detector data explains each."""
+
+    flow_column: Choice = None
+    speed_column: Choice = None
+    density_column: Choice = None
+    lanes: int | None = None
+    interval: float | None = None
+    decimal: str | None = None
+    station: str | None = None
+    station_column: Choice = None
+    sheet: Choice = None
+    vehicle_length: float | None = None
+    occupancy_unit: str | None = None
+
+
+def read_road(data: str | None, units: str | None = None, **options: Any) -> Road:
     """The road in the file `data` or, without one, the summary of a freeway. The arguments are the chapter's."""
-    choices = {"flow": flow_column, "speed": speed_column, "density": density_column}
     if data is None:
-        if any(value is not None for value in (*choices.values(), lanes, interval, decimal)):
+        if any(value is not None for value in options.values()):
             raise ValueError("data must name a file, since other parameters describe one")
         return summary_road(SYSTEMS[units or "us"])
-
-    lines, encoding = decoding.read_lines(data)
-    found = table.find(lines)
-    chosen = columns.choose(found.headings, choices)
-    system = scaling.choose_units(chosen, units)
-    cells, misplaced = table.cells(lines, found, {name: column.place for name, column in chosen.items()})
-    numbers = numerals.to_numbers(cells[~misplaced], decimal, found.separator)
-    for name in [name for name in chosen if len(numbers) and numbers[name].isna().all()]:
-        if len(chosen) == 2 or choices[name]:
-            raise ValueError(f"{name}_column must hold plain numbers, and column {chosen[name].place + 1} has none")
-        del chosen[name], numbers[name]  # an export may keep the heading of what was not measured
-    complete = numbers[np.isfinite(numbers).all(axis=1)]
-    moving = complete[(complete > 0).all(axis=1)]
-    dropped = {
-        "inside a quoted cell of an earlier row": len(lines) - found.start - len(cells),
-        "with too many or too few cells": len(cells) - len(numbers),
-        "blank, or with a cell that is no number": len(numbers) - len(complete),
-        "with a zero or a negative value": len(complete) - len(moving),
-    }
-    _require_enough(len(moving), dropped)
-
-    seconds, on_interval = scaling.choose_interval(moving, chosen, found, interval)
-    divisors, on_lanes = scaling.choose_lanes(chosen, found, lanes)
-    rows = scaling.convert(moving, chosen, system, seconds, divisors)
-    scaling.require_plausible(rows, chosen, system, lanes)
-    rows = rows[~scaling.impossible(rows)]
-    dropped["with an impossible value"] = len(moving) - len(rows)
-    _require_enough(len(rows), dropped)
-
-    notes = [
-        f"{literal(data)} is read as {encoding}, with {table.SEPARATORS[found.separator]} between its cells "
-        f"and rows from line {found.start + 1}.",
-        " ".join(_source(quantity, chosen) for quantity in QUANTITIES),
-        " ".join([f"The units are {system.speed} and {system.density}.", *on_interval, *on_lanes]),
-    ]
-    dropped = {reason: count for reason, count in dropped.items() if count}
-    density, speed, flow = (rows[name].to_numpy() for name in ("density", "speed", "flow"))
-    return Road(density, speed, flow, system, True, dropped, notes)
+    return _File(data, units, Options(**options)).read()
 
 
-def _require_enough(rows: int, dropped: dict[str, int]) -> None:
-    if rows < MIN_ROWS:
-        reasons = "".join(f"; {count:,} {reason}" for reason, count in dropped.items() if count)
-        raise ValueError(f"data must have at least {MIN_ROWS} usable rows, and has {rows}{reasons}")
+class _File:
+    """One reading of one file. A step that is in doubt assumes an answer, so that later steps can raise theirs."""
 
+    def __init__(self, name: str, units: str | None, options: Options) -> None:
+        self.options = options
+        self.units = units
+        self.doubts = Doubts()
+        self.dropped: dict[str, int] = {}
+        content, sheet = unpacking.content(name, options.sheet, options.decimal)
+        self.lines, encoding = decoding.to_lines(content, name)
+        self.table = table.find(self.lines)
+        self.choices = {quantity: getattr(options, f"{quantity}_column") for quantity in QUANTITIES}
+        self.columns = columns.choose(self.table.headings, self.choices, options.vehicle_length is not None)
+        form = f"as {encoding}, with {table.SEPARATORS[self.table.separator]} between its cells and"
+        if sheet:
+            form = f"from its sheet {literal(shown(sheet))}, with"
+        self.notes = [f"{literal(name)} is read {form} rows from line {self.table.start + 1}."]
 
-def _source(quantity: str, chosen: scaling.Columns) -> str:
-    if quantity not in chosen:
-        return f"The {quantity} follows from flow = density × speed."
-    column = chosen[quantity]
-    heading = f", {literal(column.heading)}" if column.heading.strip() else ""
-    return f"The {quantity} is column {column.place + 1}{heading}."
+    def read(self) -> Road:
+        with self.doubts.noted():
+            system = self._system()
+            cells = self._cells()
+            numbers = self._numbers(cells)
+            self.notes.append(" ".join(self._source(quantity) for quantity in QUANTITIES))
+            rows = self._one_lane(numbers, cells, system)
+        self.doubts.raise_any()
+        possible = rows[~scaling.impossible(rows)]
+        self.dropped["with an impossible value"] = len(rows) - len(possible)
+        self._require_enough(len(possible))
+        self.notes += scaling.remark_on_a_low_speed(possible, system)
+        dropped = {reason: count for reason, count in self.dropped.items() if count}
+        density, speed, flow = (possible[name].to_numpy() for name in ("density", "speed", "flow"))
+        return Road(density, speed, flow, system, True, dropped, self.notes)
+
+    def _system(self) -> Units:
+        with self.doubts.noted():
+            system = scaling.choose_units(self.columns, self.units)
+            self.units = system.name
+            return system
+        self.units = None
+        return METRIC
+
+    def _cells(self) -> pd.DataFrame:
+        """The text of the measurements, in the rows of the chosen station."""
+        places = {quantity: column.place for quantity, column in self.columns.items()}
+        cells, misplaced = table.cells(self.lines, self.table, places)
+        self.dropped["inside a quoted cell of an earlier row"] = len(self.lines) - self.table.start - len(cells)
+        self.dropped["with too many or too few cells"] = int(misplaced.sum())
+        if self.table.separator != " " and misplaced.sum() > max(len(cells) / 10, 3):
+            raise ValueError(
+                f"data has more cells than headings in {misplaced.sum():,} of its {len(cells):,} rows, from line "
+                f"{misplaced.idxmax():,}. Numbers that hold the separator must be in quotes."
+            )
+        wanted = ~misplaced
+        with self.doubts.noted():
+            choice = self.options.station, self.options.station_column
+            rows, notes = stations.select(self.lines, self.table, list(places.values()), *choice)
+            self.notes += notes
+            if rows is not None:
+                wanted &= rows
+        return cells[wanted]
+
+    def _numbers(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """The rows whose measurements are all positive numbers."""
+        if self._has_occupancy():
+            cells = cells.assign(density=cells["density"].str.rstrip("% "))
+        numbers = numerals.to_numbers(cells, self.options.decimal, self.table.separator)
+        for name in [name for name in self.columns if len(numbers) and numbers[name].isna().all()]:
+            if len(self.columns) == 2 or self.choices[name]:
+                place = self.columns[name].place
+                raise ValueError(f"{name}_column must hold plain numbers, and column {place + 1} has none")
+            del self.columns[name], numbers[name]  # an export may keep the heading of what was not measured
+        numerals.require_legible(cells[list(numbers)], numbers)
+        complete = numbers[np.isfinite(numbers).all(axis=1)]
+        moving = complete[(complete > 0).all(axis=1)]
+        self.dropped["blank, or with a cell that is no number"] = len(numbers) - len(complete)
+        self.dropped["with a zero or a negative value"] = len(complete) - len(moving)
+        self._require_enough(len(moving))
+        return moving
+
+    def _one_lane(self, numbers: pd.DataFrame, cells: pd.DataFrame, system: Units) -> pd.DataFrame:
+        """All three quantities for one lane, in the model's units."""
+        notes = [f"The units are {system.speed} and {system.density}."]
+        earlier = len(self.doubts)
+        with self.doubts.noted():
+            seconds, on_interval = scaling.choose_interval(numbers, self.columns, self.table, self.options.interval)
+            notes += on_interval
+        with self.doubts.noted():
+            divisors, on_lanes = scaling.choose_lanes(self.columns, self.table, self.options.lanes)
+            notes += on_lanes
+        if self._has_occupancy():
+            numbers, on_occupancy = self._from_occupancy(numbers, cells, system)
+            notes += on_occupancy
+        if len(self.doubts) > earlier:
+            return numbers
+        self.notes.append(" ".join(notes))
+        rows = scaling.convert(numbers, self.columns, system, seconds, divisors)
+        if self.units:
+            scaling.require_usual_speed(rows, self.columns, system)
+        scaling.require_one_lane(rows, self.columns, self.options.lanes)
+        return rows
+
+    def _has_occupancy(self) -> bool:
+        return "density" in self.columns and self.columns["density"].is_occupancy
+
+    def _from_occupancy(
+        self, numbers: pd.DataFrame, cells: pd.DataFrame, system: Units
+    ) -> tuple[pd.DataFrame, list[str]]:
+        length, unit, full = self.options.vehicle_length, "percent", 1.0
+        with self.doubts.noted():
+            full = occupancy.full_density(length, system, checked=bool(self.units))
+        with self.doubts.noted():
+            has_signs = cells["density"].str.contains("%").any()
+            unit = occupancy.choose_unit(numbers, self.columns["density"], has_signs, self.options.occupancy_unit)
+        share = numbers["density"] / (100 if unit == "percent" else 1)
+        note = f"The occupancy is read as a {unit}, and a loop that is always covered has {full:.0f} {system.density}."
+        return numbers.assign(density=share * full), [note]
+
+    def _require_enough(self, rows: int) -> None:
+        if rows < MIN_ROWS:
+            reasons = "".join(f"; {count:,} {reason}" for reason, count in self.dropped.items() if count)
+            raise ValueError(f"data must have at least {MIN_ROWS} usable rows, and has {rows}{reasons}")
+
+    def _source(self, quantity: str) -> str:
+        if quantity not in self.columns:
+            return f"The {quantity} follows from flow = density × speed."
+        column = self.columns[quantity]
+        heading = f", {literal(column.heading)}" if column.heading.strip() else ""
+        return f"The {'occupancy' if column.is_occupancy else quantity} is column {column.place + 1}{heading}."

@@ -40,21 +40,22 @@ def origin(road: Road) -> str:
 
 
 def fixes_slowdown(road: Road) -> bool:
-    return capacity.congested_rows(road) >= capacity.ENOUGH
+    return capacity.congested_rows(road) >= capacity.enough(road)
 
 
 def coverage(road: Road) -> str:
     """Whether the densities are spread widely enough to fix the slowdown."""
-    light, congested = capacity.light_rows(road), capacity.congested_rows(road)
+    light, congested, enough = capacity.light_rows(road), capacity.congested_rows(road), capacity.enough(road)
     highest = f"{road.density.max() * road.units.per_density:.0f} {road.units.density}"
     kind = "rows" if road.observed else "points"
-    text = f"Of the {kind}, {light:,} are light and {congested:,} are congested; we ask for {capacity.ENOUGH} of each. "
-    if congested < capacity.ENOUGH:
-        text += (
-            "**There is too little congestion to fix the slowdown g.** The curves describe the traffic that was "
-            "seen, but their capacities and their congested branches mean nothing. "
-        )
-    if light < capacity.ENOUGH:
+    text = f"Of the {kind}, {light:,} are light and {congested:,} are congested; we ask for {enough} of each. "
+    if congested < enough:
+        text += "**There is too little congestion to fix the slowdown g in a jam.** "
+        if capacity.shows_top(road):
+            text += "The readings do show the capacity, but do not trust the jammed branch of any curve. "
+        else:
+            text += "The curves describe the traffic that was seen, but not the capacity or the jammed branch. "
+    if light < enough:
         text += "**There is too little light traffic to fix the top speed or the capacity.** "
     return f"{text}Beyond {highest}, the highest density, every curve is an extrapolation."
 
@@ -88,7 +89,7 @@ def errors(road: Road, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
 def tops(road: Road, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     """For the road and each family: the capacity and its error, and the critical speed and its error."""
     name = "Readings" if road.observed else "Summary"
-    if not _shows_top(road):
+    if not capacity.shows_top(road):
         return [[label, *["not fixed"] * 4] for label in (name, *(FAMILIES[family].label for family in fits))]
     road_flow, road_speed = _as_shown(road, capacity.road_top(road))
     rows = [[name, f"{road_flow}", "", f"{road_speed:.1f}", ""]]
@@ -106,7 +107,7 @@ def tops(road: Road, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
 
 
 def flatness(road: Road) -> str:
-    if not _shows_top(road):
+    if not capacity.shows_top(road):
         return "These readings do not show the top of the flow curve, so there is no capacity to compare."
     seen, per_speed = capacity.road_top(road), road.units.per_speed
     return (
@@ -116,14 +117,10 @@ def flatness(road: Road) -> str:
 
 
 def critical_share(road: Road, free: Fit) -> str:
-    if not _shows_top(road):
+    if not capacity.shows_top(road):
         return "These readings do not show the road's critical speed."
     share = capacity.road_top(road).speed / free.values["rate"]
     return f"On the road they keep {share:.2f} of the top speed that was fitted with the free slowdown."
-
-
-def _shows_top(road: Road) -> bool:
-    return fixes_slowdown(road) and capacity.light_rows(road) >= capacity.ENOUGH
 
 
 def _refined(density: np.ndarray, speed: np.ndarray) -> capacity.Top:

@@ -10,6 +10,7 @@ from .units import SYSTEMS, US, Units
 Columns = dict[str, Column]
 
 USUAL_SPEED = {"us": 90, "metric": 180}  # no road's median is higher
+LOW_SPEED = 45  # in either unit, since no traffic is faster than this in metres a second
 BUSY_LANE = 2600  # vehicles an hour; a lane that exceeds it a tenth of the time is probably several
 IMPOSSIBLE_LANE = 4000
 QUIET_LANE = 900  # hourly flows that stay below it may be counts over a few minutes
@@ -51,7 +52,8 @@ def choose_interval(
         if flow.says.counted or (whole and table.has_clock) or numbers["flow"].quantile(0.99) < QUIET_LANE:
             raise ValueError(
                 f"interval must be set, since column {flow.place + 1} may hold counts. "
-                "Give the seconds over which they were counted, or 3600 if they are vehicles an hour."
+                "Give the seconds over which they were counted, or 3600 if they are vehicles an hour. "
+                "If they add up several lanes, set lanes too."
             )
     return 3600, ["**Flows are taken as vehicles an hour;** if they are counts, set `interval`."]
 
@@ -86,12 +88,28 @@ def convert(
     return road
 
 
-def require_plausible(road: pd.DataFrame, columns: Columns, units: Units, lanes: int | None) -> None:
-    """Stop if the bulk of the readings cannot be one lane of a road. A few wild rows decide nothing."""
+def require_usual_speed(road: pd.DataFrame, columns: Columns, units: Units) -> None:
     speed = road["speed"].median() * units.per_speed
     if speed > USUAL_SPEED[units.name]:
         suspects = "units or speed_column" if "speed" in columns else "units, interval or lanes"
+        if "density" in columns and columns["density"].is_occupancy:
+            suspects = f"occupancy_unit, vehicle_length, {suspects}"
         raise ValueError(f"{suspects} must be wrong, since the median speed comes to {speed:.4g} {units.speed}")
+
+
+def remark_on_a_low_speed(road: pd.DataFrame, units: Units) -> list[str]:
+    """Speeds in metres a second look like those of a slow road."""
+    free = road["speed"].quantile(0.95) * units.per_speed
+    if free >= LOW_SPEED:
+        return []
+    return [
+        f"**The free speed is only about {free:.0f} {units.speed}.** If the file's speeds are in metres a second, "
+        "give their column the heading `speed (m/s)`."
+    ]
+
+
+def require_one_lane(road: pd.DataFrame, columns: Columns, lanes: int | None) -> None:
+    """Stop if the bulk of the readings cannot be one lane of a road. A few wild rows decide nothing."""
     ratio = (road["flow"] / (3600 * road["density"] * road["speed"])).median()
     if not 0.75 < ratio < 1.33:
         raise ValueError(

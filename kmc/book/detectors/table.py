@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -23,7 +23,11 @@ class Table(NamedTuple):
     separator: str
     headings: list[str]  # one for each column, and empty where there is none
     start: int  # lines above the first row
-    has_clock: bool  # whether its rows hold a time of day
+    example: Row  # one of its rows
+
+    @property
+    def has_clock(self) -> bool:
+        return any(_CLOCK.search(cell) for cell in self.example)
 
 
 def find(lines: list[str]) -> Table:
@@ -41,11 +45,11 @@ def find(lines: list[str]) -> Table:
     # A title may hold numbers too, so the search for headings ends only at three readings in a row.
     end = next((place for place in range(len(head)) if all(is_reading[place : place + 3])), len(head))
     above = [_headings(line, separator, readings[0], numeric) for line in lines[:end]]
-    has_clock = any(_CLOCK.search(cell) for row in readings for cell in row)
+    example = max(readings, key=lambda row: sum(map(bool, row)))
     candidates = [place for place, row in enumerate(above) if row]
     if not candidates:
         start = is_reading.index(True) if any(is_reading) else 0
-        return Table(separator, [""] * width, start, has_clock)
+        return Table(separator, [""] * width, start, example)
     place = max(reversed(candidates), key=lambda place: _recognised(above[place]))
     if _is_units(above[place]) and place - 1 in candidates:
         place -= 1
@@ -54,10 +58,10 @@ def find(lines: list[str]) -> Table:
         units = head[start] + [""] * len(headings)
         headings = [f"{name} {unit}".strip() for name, unit in zip(headings, units, strict=False)]
         start += 1
-    return Table(separator, headings, start, has_clock)
+    return Table(separator, headings, start, example)
 
 
-def cells(lines: list[str], table: Table, places: dict[str, int]) -> tuple[pd.DataFrame, pd.Series]:
+def cells(lines: list[str], table: Table, places: dict[Any, int]) -> tuple[pd.DataFrame, pd.Series]:
     """The text of the wanted columns, by line number, and which rows have cells out of place."""
     width = len(table.headings)
     # Our own header has one more column than the table, to catch rows that overflow.

@@ -25,15 +25,14 @@ lint: $(READY)
 	$(BIN)/mypy
 
 lint-js:
-	npm ci --ignore-scripts --no-audit --no-fund
-	npm run lint
+	cd book/_ext/live_ring && npm ci --ignore-scripts --no-audit --no-fund && npm run lint
 
 bench: $(READY)
 	$(BIN)/pip install --quiet rebop==0.9.2 || echo "rebop could not be installed; its row will be skipped"
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 notebooks: $(READY)
-	$(BIN)/python -m twins
+	$(BIN)/python -m book._notebook_export
 
 check-pages: $(READY)
 	$(BIN)/pytest -m browser

@@ -2,7 +2,7 @@ title: Nonlocal traffic, by kinetic Monte Carlo
 author: the nonlocal-traffic-kmc contributors, after the paper by Yi Sun and Changhui Tan
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, _ext, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, _ext, _notebook_export, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [references.bib]
 
 execute:

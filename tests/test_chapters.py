@@ -1,4 +1,4 @@
-"""The chapters' sources and their twins, read without running them."""
+"""The chapters' sources and their notebooks, read without running them."""
 
 import ast
 import builtins
@@ -13,10 +13,10 @@ import pytest
 from chapters import ROOT, notebook
 
 import kmc
+from book._notebook_export import numbers
+from book._notebook_export.notebook import BOOK, chapters, export
+from book._notebook_export.prose import Prose
 from kmc.book.parameters import READERS
-from twins import numbers
-from twins.notebook import BOOK, chapters, twin
-from twins.prose import Prose
 
 CHAPTERS = chapters()
 WITHOUT_EXERCISE = {"verdicts", "benchmark", "own_road"}  # they neither teach nor repeat an experiment
@@ -31,18 +31,18 @@ def tags(cell):
     return set(cell.metadata.get("tags", ()))
 
 
-def test_every_chapter_has_a_twin():
+def test_every_chapter_has_a_notebook():
     assert sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb")) == CHAPTERS
     assert len(CHAPTERS) >= 17
 
 
 @each_chapter
-def test_the_twin_is_fresh(name):
-    assert notebook(name).read_text("utf-8") == twin(name), "run 'make notebooks'"
+def test_the_notebook_is_fresh(name):
+    assert notebook(name).read_text("utf-8") == export(name), "run 'make notebooks'"
 
 
 @each_chapter
-def test_the_twin_is_plain_markdown_and_paired_with_nothing(name):
+def test_the_notebook_is_plain_markdown_and_paired_with_nothing(name):
     cells = nbformat.read(notebook(name), 4).cells
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     assert not re.search(r":::|\{[a-z:-]+\}`|\$\$ \(|\]\((?!https:)", text)

@@ -19,7 +19,7 @@ from distributed import Client, LocalCluster
 from interrupts import interrupt
 
 import kmc
-from kmc.engines.compiled.bridge import Bridge
+from kmc.engines.callback import SlowdownCallback
 from kmc.kernels import Constant, Exponential
 from kmc.slowdowns import Power
 
@@ -103,7 +103,7 @@ def test_a_long_kernel_is_sent_to_dask_once():
 
 def test_a_task_is_small():
     """Before Python 3.11.5, a broken pool hangs if its waiting tasks fill a pipe."""
-    assert len(cloudpickle.dumps(Bridge(OWN))) < 3000
+    assert len(cloudpickle.dumps(SlowdownCallback(OWN))) < 3000
 
 
 def test_what_cannot_be_sent_is_named():

@@ -13,8 +13,8 @@ from scipy import stats
 import kmc
 from kmc import theory
 from kmc.engines import glance
+from kmc.engines.callback import SlowdownCallback
 from kmc.engines.choice import ENGINES, choose
-from kmc.engines.compiled.bridge import Bridge
 from kmc.engines.glance import fit, plan
 from kmc.engines.glance.rules import Plan, Rule
 from kmc.kernels import Constant, Exponential, Linear
@@ -82,9 +82,9 @@ def test_a_crude_plan_fails_without_its_remainder(force, monkeypatch):
     prepare = glance.engine.remainder.prepare
     # Tell the remainder ticks that P is 0.1 and so is g: they then move nobody.
     flat = replace(model, slowdown=lambda w: 0.1)
-    bridge = Bridge(flat)
+    callback = SlowdownCallback(flat)
     monkeypatch.setattr(
-        glance.engine.remainder, "prepare", lambda job, *rest: prepare(replace(job, bridge=bridge), *rest)
+        glance.engine.remainder, "prepare", lambda job, *rest: prepare(replace(job, callback=callback), *rest)
     )
     assert deviation(model, 500, 20) > 40
 

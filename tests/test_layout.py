@@ -3,7 +3,6 @@
 import ast
 import importlib.util
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -37,9 +36,8 @@ def test_imports_run_one_way(path):
         assert not [name for name in found if name[0] == "numba" or name[-1] in ("entry", "helper")]
 
 
-def test_building_from_the_root_says_what_to_run(tmp_path):
-    script = "from jupyter_book.cli.main import main; main()"
-    command = [sys.executable, "-c", script, "build", ".", "--path-output", tmp_path]
-    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert result.returncode != 0
-    assert result.stderr.strip() == "The book is in the folder book/. Run: jb build book"
+def test_the_top_level_holds_five_folders():
+    tracked = subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines()
+    top = {name.split("/")[0] for name in tracked if not name.startswith(".")}
+    files = {"Makefile", "README.md", "pyproject.toml", "requirements.txt"}
+    assert top - files == {"benchmarks", "book", "kmc", "notebooks", "tests"}

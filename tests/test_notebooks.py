@@ -13,8 +13,8 @@ from chapters import notebook, outputs, prose, run
 from distributed import Client, LocalCluster
 from released import FILES
 
-from twins import numbers
-from twins.notebook import BOOK, chapters
+from book._notebook_export import numbers
+from book._notebook_export.notebook import BOOK, chapters
 
 # Far from the paper, and awkward: one replica, one size, an empty and a full road, and both extreme kernels.
 AWKWARD = {

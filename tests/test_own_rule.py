@@ -28,7 +28,7 @@ FAST, SLOW = 4 * 13 / 19, 0.4 * 13 / 19  # 7 cars on 20 cells that all see w = 0
 
 @pytest.fixture(autouse=True)
 def compile_soon(monkeypatch):
-    monkeypatch.setattr("kmc.engines.compiled.bridge.PATIENCE", PATIENCE)
+    monkeypatch.setattr("kmc.engines.callback.CALLS_BEFORE_COMPILING", PATIENCE)
 
 
 @pytest.fixture
@@ -248,6 +248,6 @@ def test_it_does_so_on_every_executor(workers):
 
 
 def test_a_compiled_slowdown_is_checked_at_the_weights_that_the_run_has_met(monkeypatch):
-    monkeypatch.setattr("kmc.engines.compiled.bridge.likely_weights", lambda model: np.empty(0))
+    monkeypatch.setattr("kmc.engines.callback.likely_weights", lambda model: np.empty(0))
     with pytest.warns(RuntimeWarning, match="its values change when it is compiled"):
         kmc.simulate(ROUNDED, 0.35, 200, seed=0, engine="metropolis")

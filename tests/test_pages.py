@@ -11,9 +11,9 @@ from chromium import HTML
 from playwright.sync_api import expect
 
 import kmc
+from book._notebook_export import numbers
+from book._notebook_export.notebook import BOOK, chapters
 from kmc.book.claims import CLAIMS
-from twins import numbers
-from twins.notebook import BOOK, chapters
 
 pytestmark = pytest.mark.browser
 

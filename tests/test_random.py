@@ -8,7 +8,7 @@ from scipy.stats import chisquare
 import kmc
 from kmc.engines.compiled import random
 from kmc.engines.glance import alias, block, closed_form
-from kmc.engines.weighing.exponential import exp_minus
+from kmc.engines.weights.exponential import exp_minus
 
 SEED = np.random.SeedSequence(7)
 
@@ -37,11 +37,11 @@ def test_generator_matches_numpy():
 
 
 def test_every_lane_matches_numpy():
-    ours = fill(random.lanes(SEED), 2048).reshape(-1, random.LANES)
-    for lane, key in enumerate(SEED.generate_state(3 * random.LANES, np.uint64).reshape(3, -1).T):
+    ours = fill(random.streams(SEED), 2048).reshape(-1, random.STREAMS)
+    for stream, key in enumerate(SEED.generate_state(3 * random.STREAMS, np.uint64).reshape(3, -1).T):
         reference = np.random.SFC64()
         reference.state = {**reference.state, "state": {"state": np.append(key, np.uint64(1))}}
-        assert (ours[:, lane] == reference.random_raw(12 + len(ours))[12:]).all()
+        assert (ours[:, stream] == reference.random_raw(12 + len(ours))[12:]).all()
 
 
 def test_bounded_integers_have_no_bias():

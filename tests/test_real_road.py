@@ -11,14 +11,14 @@ from chapters import prose, run
 import kmc
 from kmc.book.detectors import capacity, fitting, models, report
 from kmc.book.detectors.reading import read_road
-from kmc.book.detectors.road import Road
+from kmc.book.detectors.road import Readings
 from kmc.book.detectors.summary import s3_speed
 from kmc.book.detectors.units import US
 
 
 def road_of(density, speed):
     """From vehicles per mile and mph."""
-    return Road(density / 240, speed / 15, density * speed, US, True, {}, [])
+    return Readings(density / 240, speed / 15, density * speed, US, True, {}, [])
 
 
 def noisy_road(highest, lowest=2):

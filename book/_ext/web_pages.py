@@ -10,12 +10,12 @@ from sphinx.application import Sphinx
 
 
 def offer_notebook(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None) -> None:
-    twin = Path(app.srcdir).parent / "notebooks" / f"{page}.ipynb"
-    if twin.exists():
+    notebook = Path(app.srcdir).parent / "notebooks" / f"{page}.ipynb"
+    if notebook.exists():
         sources = Path(app.outdir, "_sources")
         sources.mkdir(exist_ok=True)
-        shutil.copyfile(twin, sources / twin.name)
-        context["ipynb_source"] = twin.name  # the theme adds it to the download button
+        shutil.copyfile(notebook, sources / notebook.name)
+        context["ipynb_source"] = notebook.name  # the theme adds it to the download button
 
 
 def drop_faulty_tags(app: Sphinx, error: Exception | None) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads its parts only when they are used
 import xarray as xr
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
@@ -83,7 +84,5 @@ def exponent(sizes: Sequence[float], values: Sequence[float]) -> Estimate:
     """The slope of a straight line through log(values) against log(sizes), with the fit's error."""
     if len(sizes) < 2 or not np.min(values) > 0:
         return Estimate(math.nan)
-    if len(sizes) == 2:
-        return Estimate(math.log(values[1] / values[0]) / math.log(sizes[1] / sizes[0]))
-    line, covariance = np.polyfit(np.log(sizes), np.log(values), 1, cov=True)
-    return Estimate(float(line[0]), math.sqrt(covariance[0, 0]))
+    line = scipy.stats.linregress(np.log(sizes), np.log(values))
+    return Estimate(float(line.slope), float(line.stderr) if len(sizes) > 2 else math.nan)

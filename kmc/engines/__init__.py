@@ -1,5 +1,6 @@
 """Five exact samplers of one Markov process. Internal: name one by `engine=`.
 
-`standard`, `accelerated`, `lists`, `metropolis` and `glance` are the algorithms. `convention` says how one is
-called, and `choice` lists them and picks one. `weighing` and `compiled` hold what they share.
+The paper's three methods are `standard`, `lists` and `accelerated`. `metropolis` is the one that it argues against,
+and `glance` is ours. `interface` says how an engine is called, and `choice` lists them and picks one. `kernel`,
+`callback`, `weights` and `compiled` hold what they share.
 """

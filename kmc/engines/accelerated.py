@@ -1,6 +1,7 @@
-"""Sun and Tan's §3.3: after a move, correct each weight by the two terms that changed.
+"""Accelerated kinetic Monte Carlo: after a move, correct each weight by the two terms that changed.
 
-O(N) a move. It runs every model, and suits slowdowns so strong that few proposals would be accepted.
+This is Sun and Tan's own method, from their §3.3, and the chapter `algorithms` proves it. It costs O(N) a move, runs
+every model, and suits slowdowns so strong that few proposals would be accepted.
 """
 
 from functools import partial
@@ -8,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from .compiled.jit import entry
-from .convention import Job, Reports
-from .weighing.events import Events, next_mover, reschedule, run_events
-from .weighing.ring import Ring, move, pack, weigh
+from .interface import Job, Reports
+from .weights.events import Events, next_mover, reschedule, run_events
+from .weights.ring import Ring, move, pack, weigh
 
 
 def run(job: Job) -> Reports:

@@ -10,8 +10,8 @@ from ..slowdowns import Arrhenius, Power
 from . import accelerated, glance, lists, metropolis, standard
 from .compiled import roads
 from .compiled.jit import require_compiler
-from .convention import Job, Reports
-from .weighing.ring import CROWDED
+from .interface import Job, Reports
+from .weights.ring import CROWDED
 
 
 def _no_objection(model: Model) -> str | None:

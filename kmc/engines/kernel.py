@@ -23,10 +23,15 @@ def fixed_point(model: Model) -> tuple[np.ndarray, float]:
     return kappa, unit * model.cells
 
 
+def beyond_jump(kappa: np.ndarray, jump: int) -> np.ndarray:
+    """κ_d from d = J + 1 on. A car can move only if the J cells before those are empty, so it sees no others."""
+    return kappa[jump + 1 :]
+
+
 def likely_weights(model: Model) -> np.ndarray:
     """The weights on which the ring may dwell, rounded just as the engines round them."""
     kappa, scale = fixed_point(model)
-    visible = kappa[model.jump + 1 :]
+    visible = beyond_jump(kappa, model.jump)
     return _likely_sums(visible[visible > 0]) / scale
 
 

@@ -1,6 +1,7 @@
-"""Sun and Tan's §3.2: with a `Constant` kernel, group the cars by how many others they see.
+"""List-based kinetic Monte Carlo: with a `Constant` kernel, group the cars by how many others they see.
 
-O(J log L) an event, whatever the number of cars. Use it for a long reach that `glance` cannot run.
+This is the n-fold way of Bortz, Kalos and Lebowitz, as Sun and Tan describe it in their §3.2. The chapter `algorithms`
+explains it. It costs O(J log L) an event, whatever the number of cars, and suits a slowdown with a step.
 """
 
 from typing import NamedTuple
@@ -10,8 +11,8 @@ import numpy as np
 from ..kernels import Constant
 from ..model import Model
 from .compiled import random
-from .compiled.jit import entry, helper, obey
-from .convention import Job, Reports
+from .compiled.jit import check_cancelled, entry, helper
+from .interface import Job, Reports
 
 
 class Lists(NamedTuple):
@@ -161,7 +162,7 @@ def _begin(state: State, lists: Lists) -> None:
 @entry
 def _advance(state: State, lists: Lists, stop: float) -> None:
     while state.due[0] < stop:
-        obey(state.halt)
+        check_cancelled(state.halt)
         cell = _choose(lists, state.rng)
         state.attempts[0] += 1
         if _is_free(state, cell):

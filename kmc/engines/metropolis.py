@@ -1,16 +1,17 @@
-"""Propose a car on a Poisson clock, evaluate its rate alone, and accept with probability g(w).
+"""Metropolis: propose a car on a Poisson clock, evaluate its rate alone, and accept with probability g(w).
 
-O(N) an unblocked attempt and nothing to keep up between attempts. It runs every model, and is usually the
-fastest engine for one that `glance` cannot run, or for a nearly empty road.
+The acceptance step is that of Metropolis and co-authors, and the clock makes it Lewis and Shedler's thinning. The
+chapter `algorithms` explains it. An unblocked attempt costs O(N), with nothing to keep up between attempts. It runs
+every model, and is usually the fastest engine for a slowdown with a step, or for a nearly empty road.
 """
 
 import numpy as np
 
 from .compiled import random
-from .compiled.jit import entry, obey
-from .convention import Job, Reports
-from .weighing.law import slowdown
-from .weighing.ring import Ring, is_free, move, pack, weigh
+from .compiled.jit import check_cancelled, entry
+from .interface import Job, Reports
+from .weights.ring import Ring, is_free, move, pack, weigh
+from .weights.slowdown import evaluate
 
 
 def run(job: Job) -> Reports:
@@ -27,9 +28,9 @@ def run(job: Job) -> Reports:
 @entry
 def _advance(ring: Ring, rng: np.ndarray, ticks: int) -> None:
     for _ in range(ticks):
-        obey(ring.halt)
+        check_cancelled(ring.halt)
         car = random.below(rng, len(ring.cars))
         if is_free(ring, car):
-            chance = slowdown(ring.law, weigh(ring, car))
+            chance = evaluate(ring.slowdown, weigh(ring, car))
             if random.uniform(rng) < chance:
                 move(ring, car)

@@ -1,12 +1,13 @@
-"""Sun and Tan's §3.1: after a move, recompute from its definition every weight that may have changed.
+"""Standard kinetic Monte Carlo: after a move, recompute from its definition every weight that may have changed.
 
-O(N²) a move for a global kernel. It runs every model; use it as a baseline.
+This is the method of Bortz, Kalos and Lebowitz, and of Gillespie, as Sun and Tan apply it in their §3.1. The chapter
+`algorithms` explains it. It costs O(N²) a move for a global kernel, runs every model, and serves as the baseline.
 """
 
-from .compiled.jit import entry, obey
-from .convention import Job, Reports
-from .weighing.events import Events, next_mover, reschedule, run_events
-from .weighing.ring import Ring, ahead, move, pack, weigh
+from .compiled.jit import check_cancelled, entry
+from .interface import Job, Reports
+from .weights.events import Events, next_mover, reschedule, run_events
+from .weights.ring import Ring, ahead, move, pack, weigh
 
 
 def run(job: Job) -> Reports:
@@ -23,6 +24,6 @@ def _advance(ring: Ring, events: Events, stop: float) -> None:
         move(ring, mover)
         for car in range(len(ring.cars)):
             if car == mover or ahead(ring, ring.cars[car], left) <= ring.reach:
-                obey(ring.halt)
+                check_cancelled(ring.halt)
                 events.weights[car] = weigh(ring, car)
         reschedule(ring, events)

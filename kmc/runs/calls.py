@@ -11,12 +11,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import _checks, starts
+from ..engines.callback import SlowdownCallback
 from ..engines.choice import ENGINES, choose
-from ..engines.compiled.bridge import Bridge
-from ..engines.convention import PlanFailed
+from ..engines.interface import PlanFailed
 from ..model import Model, require
-from . import executors, record, results
-from .task import Protocol, Start, Totals
+from . import executors, provenance, results
+from .task import RunSpec, Start, Totals
 
 
 def simulate(
@@ -63,12 +63,12 @@ def simulate(
     else:
         initial = _checks.configuration(start, model.cells)
         cars = int(initial.sum())
-    protocol = _protocol(model, engine, duration, burn_in, seed, cars)
+    spec = _spec(model, engine, duration, burn_in, seed, cars)
 
-    def run(protocol: Protocol) -> list[Any]:
-        return executors.gather(protocol.single, [(initial, cars, moments)], None, progress)
+    def run(spec: RunSpec) -> list[Any]:
+        return executors.gather(spec.single, [(initial, cars, moments)], None, progress)
 
-    protocol, [(totals, roads)] = _with_fallback(run, protocol, engine)
+    spec, [(totals, roads)] = _with_fallback(run, spec, engine)
 
     measured = results.measurements(totals, cars, duration)
     variables: dict[str, Any] = {name: values[0] for name, values in measured.items()}
@@ -78,7 +78,7 @@ def simulate(
     if times is not None:
         variables["occupancy"] = ("time", "cell"), roads["occupancy"]
         coords["time"] = moments
-    attrs = results.attributes(protocol, start="random" if start is None else "initial")
+    attrs = results.attributes(spec, start="random" if start is None else "initial")
     return results.dataset(variables, coords, attrs)
 
 
@@ -126,48 +126,48 @@ def sweep(
     if not callable(start) or start is starts.profile:
         raise TypeError("start must be a function of (cells, cars), such as kmc.starts.jam")
     duration, burn_in = _period(model, duration, burn_in)
-    protocol = _protocol(model, engine, duration, burn_in, seed)
+    spec = _spec(model, engine, duration, burn_in, seed)
 
     run = partial(_run_all, start=start, cars=cars, replicas=replicas, executor=executor, progress=progress)
-    protocol, totals = _with_fallback(run, protocol, engine)
+    spec, totals = _with_fallback(run, spec, engine)
 
     measured = results.measurements(totals, cars[:, None], duration)
     variables = {name: (("density", "replica"), values) for name, values in measured.items()}
     coords = {"density": cars / model.cells, "cars": ("density", cars), "replica": np.arange(replicas)}
     built_in = start in (starts.random, starts.jam, starts.even)
-    attrs = results.attributes(protocol, start=start.__name__ if built_in else record.source(start))
+    attrs = results.attributes(spec, start=start.__name__ if built_in else provenance.source(start))
     return results.dataset(variables, coords, attrs)
 
 
-def _protocol(
+def _spec(
     model: Model, engine: str, duration: float, burn_in: float, seed: int | None, cars: int | None = None
-) -> Protocol:
+) -> RunSpec:
     seed = _checks.seed(seed)
     name, plan = choose(engine, model, burn_in + duration, cars)
-    return Protocol(model, Bridge(model), name, plan, duration, burn_in, seed)
+    return RunSpec(model, SlowdownCallback(model), name, plan, duration, burn_in, seed)
 
 
-def _with_fallback(run: Callable[[Protocol], Any], protocol: Protocol, engine: str) -> tuple[Protocol, Any]:
-    """Return the protocol that ran, and its outcome. If the plan of "auto" fails, start again without one."""
+def _with_fallback(run: Callable[[RunSpec], Any], spec: RunSpec, engine: str) -> tuple[RunSpec, Any]:
+    """Return the spec that ran, and its outcome. If the plan of "auto" fails, start again without one."""
     try:
-        return protocol, run(protocol)
+        return spec, run(spec)
     except PlanFailed as error:
         if engine != "auto":
             raise
         warnings.warn(f"{error} Starting again on that engine.", RuntimeWarning, stacklevel=3)
-    protocol = replace(protocol, engine="metropolis", plan=None)
-    return protocol, run(protocol)
+    spec = replace(spec, engine="metropolis", plan=None)
+    return spec, run(spec)
 
 
 def _run_all(
-    protocol: Protocol, start: Start, cars: np.ndarray, replicas: int, executor: Any, progress: bool | None
+    spec: RunSpec, start: Start, cars: np.ndarray, replicas: int, executor: Any, progress: bool | None
 ) -> Totals:
     """Split a sweep into tasks and run them. Each total comes back over (density, replica)."""
     distinct, place = np.unique(cars, return_inverse=True)
-    size = ENGINES[protocol.engine].roads
+    size = ENGINES[spec.engine].roads
     batches = [distinct[first : first + size].tolist() for first in range(0, len(distinct), size)]
     tasks = [(replica, batch) for replica in range(replicas) for batch in batches]
-    finished = executors.gather(partial(protocol.batch, start), tasks, executor, progress)
+    finished = executors.gather(partial(spec.batch, start), tasks, executor, progress)
 
     def table(name: str) -> np.ndarray:
         values = np.concatenate([getattr(totals, name) for totals in finished])

@@ -11,9 +11,9 @@ from functools import partial
 from typing import Any
 
 from .._progress import Bar
-from . import shipping
-from .shipping import Work
-from .watch import POLL, Watch
+from . import serialization
+from .cancellation import POLL, Cancellation
+from .serialization import Work
 
 
 def usable_cores() -> int:
@@ -23,7 +23,7 @@ def usable_cores() -> int:
 
 
 def gather(work: Work, tasks: Sequence[tuple], executor: Any, progress: bool | None) -> list[Any]:
-    """Return work(*task, watch) for each task, in order."""
+    """Return work(*task, cancellation) for each task, in order."""
     if hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor(pure=False)
     if executor is not None and not isinstance(executor, Executor):
@@ -48,36 +48,36 @@ def gather(work: Work, tasks: Sequence[tuple], executor: Any, progress: bool | N
 def _sendable(work: Work, executor: Executor) -> contextlib.AbstractContextManager[Work]:
     if isinstance(executor, ThreadPoolExecutor):
         return contextlib.nullcontext(work)
-    return shipping.packed(work, executor)
+    return serialization.packed(work, executor)
 
 
 def _run_missing(work: Work, tasks: Sequence[tuple], results: dict[int, Any], pool: Executor, bar: Bar) -> None:
     """Run the tasks that `results` lacks, and add them as they finish."""
     news: queue.SimpleQueue[Future | float] = queue.SimpleQueue()  # finished tasks, and shares of tasks done
-    watch = Watch()
+    cancellation = Cancellation()
     threads = isinstance(pool, ThreadPoolExecutor)
     if threads and bar.shown:
-        watch.report = news.put
+        cancellation.report = news.put
     places: dict[Future, int] = {}
     try:
         for index, task in enumerate(tasks):
             if index not in results:
-                future = pool.submit(_perform, work, task, watch)
+                future = pool.submit(_perform, work, task, cancellation)
                 places[future] = index
                 future.add_done_callback(news.put)
         while len(results) < len(tasks):
             item = _next(news)
             if isinstance(item, Future):
                 results[places[item]] = item.result()
-                bar.advance(0 if watch.report else 1)
+                bar.advance(0 if cancellation.report else 1)
             else:
                 bar.advance(item)
     except BaseException:
-        watch.halt[0] = 1
+        cancellation.halt[0] = 1
         for future in places:
             future.cancel()
         if not threads:
-            watch.stop_other_processes()
+            cancellation.stop_other_processes()
         raise
 
 
@@ -89,7 +89,7 @@ def _next(news: queue.SimpleQueue[Future | float]) -> Future | float:
         return 0.0
 
 
-def _perform(work: Work, task: tuple, watch: Watch) -> Any:
-    if watch.remote or threading.current_thread() is threading.main_thread():
-        return watch.supervise(partial(work, *task, watch))
-    return work(*task, watch)
+def _perform(work: Work, task: tuple, cancellation: Cancellation) -> Any:
+    if cancellation.remote or threading.current_thread() is threading.main_thread():
+        return cancellation.supervise(partial(work, *task, cancellation))
+    return work(*task, cancellation)

@@ -8,8 +8,8 @@ import xarray as xr
 from .. import kernels, slowdowns
 from .._version import VERSION
 from ..model import Model, slowdown_table
-from . import record
-from .task import Protocol, Totals
+from . import provenance
+from .task import RunSpec, Totals
 
 _MEANINGS = {
     "flow": ("cars/h", "cars crossing the detector"),
@@ -26,15 +26,15 @@ _MEANINGS = {
 }
 
 
-def attributes(protocol: Protocol, start: str) -> dict[str, Any]:
+def attributes(spec: RunSpec, start: str) -> dict[str, Any]:
     """What it takes to repeat the run."""
-    seed = protocol.seed
+    seed = spec.seed
     return {
-        **_describe(protocol.model),
+        **_describe(spec.model),
         "start": start,
-        "duration": protocol.duration,
-        "burn_in": protocol.burn_in,
-        "engine": protocol.engine,
+        "duration": spec.duration,
+        "burn_in": spec.burn_in,
+        "engine": spec.engine,
         "seed": seed if seed < 2**31 else str(seed),  # too large for a classic netCDF integer
         "version": VERSION,
     }
@@ -50,7 +50,7 @@ def _describe(model: Model) -> dict[str, Any]:
     if slowdowns.is_built_in(model.slowdown):
         attrs["slowdown"] = repr(model.slowdown)
     else:
-        attrs["slowdown"] = record.source(model.slowdown)
+        attrs["slowdown"] = provenance.source(model.slowdown)
         attrs["slowdown_values"] = slowdown_table(model)
     return attrs
 

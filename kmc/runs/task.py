@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks, starts
+from ..engines.callback import OutOfRange, SlowdownCallback
 from ..engines.choice import ENGINES
 from ..engines.compiled import random, roads
-from ..engines.compiled.bridge import Bridge, OutOfRange
-from ..engines.compiled.jit import Stopped
-from ..engines.convention import Job
+from ..engines.compiled.jit import Cancelled
+from ..engines.interface import Job
 from ..model import Model
-from .watch import Watch
+from .cancellation import Cancellation
 
 Start = Callable[[int, int], np.ndarray]
 _START, _DYNAMICS = range(2)  # the two families of random streams
@@ -49,96 +49,96 @@ class Snapshots:
 
 
 @dataclass(frozen=True)
-class Protocol:
+class RunSpec:
     """What all the runs of one call share."""
 
     model: Model
-    bridge: Bridge
+    callback: SlowdownCallback
     engine: str
     plan: Any
     duration: float
     burn_in: float
     seed: int
 
-    def batch(self, start: Start, replica: int, cars: Sequence[int], watch: Watch) -> Totals:
+    def batch(self, start: Start, replica: int, cars: Sequence[int], cancellation: Cancellation) -> Totals:
         """Run one replica of as many roads as the engine carries."""
-        layout = self._lay(start, replica, cars, watch)
+        layout = self._lay(start, replica, cars, cancellation)
         no_snapshots = Snapshots(np.empty(0), self.model.cells)
-        return self._measure(layout, replica, cars, no_snapshots, watch)
+        return self._measure(layout, replica, cars, no_snapshots, cancellation)
 
     def single(
-        self, start: np.ndarray | None, cars: int, times: np.ndarray, watch: Watch
+        self, start: np.ndarray | None, cars: int, times: np.ndarray, cancellation: Cancellation
     ) -> tuple[Totals, dict[str, np.ndarray]]:
         """Run one road, as replica 0 of a sweep would, and keep its configurations."""
         if start is None:
-            layout = self._lay(starts.random, 0, [cars], watch)
+            layout = self._lay(starts.random, 0, [cars], cancellation)
         else:
             layout = roads.empty(self.model.cells, 1)
             roads.put(layout, 0, start)
         road = layout.ravel().view(np.int8)
         initial = road.copy()
         snapshots = Snapshots(self.burn_in + times, self.model.cells)
-        totals = self._measure(layout, 0, [cars], snapshots, watch)
+        totals = self._measure(layout, 0, [cars], snapshots, cancellation)
         return totals, {"initial": initial, "final": road, "occupancy": snapshots.frames}
 
     def _stream(self, *key: int) -> np.random.SeedSequence:
         return np.random.SeedSequence(self.seed, spawn_key=key)
 
-    def _lay(self, start: Start, replica: int, cars: Sequence[int], watch: Watch) -> np.ndarray:
+    def _lay(self, start: Start, replica: int, cars: Sequence[int], cancellation: Cancellation) -> np.ndarray:
         """The starts. A random one depends on the seed, the replica and its cars alone."""
         layout = roads.empty(self.model.cells, len(cars))
         if start is starts.random:
             key = random.single(self._stream(_START, replica))
-            roads.scatter(layout, np.array(cars), key, np.empty_like(key), watch.halt)
+            roads.scatter(layout, np.array(cars), key, np.empty_like(key), cancellation.halt)
             return layout
         for road, count in enumerate(cars):
-            if watch.halt[0]:
-                raise Stopped
+            if cancellation.halt[0]:
+                raise Cancelled
             roads.put(layout, road, _checked_start(start, self.model.cells, count))
         return layout
 
     def _measure(
-        self, layout: np.ndarray, replica: int, cars: Sequence[int], snapshots: Snapshots, watch: Watch
+        self, layout: np.ndarray, replica: int, cars: Sequence[int], snapshots: Snapshots, cancellation: Cancellation
     ) -> Totals:
         """Advance the roads in place, and return their totals from the end of the burn-in."""
         # Roads that travel together share one stream, whichever of them are present.
         alone = ENGINES[self.engine].roads == 1
         seed = self._stream(_DYNAMICS, replica, cars[0] if alone else 0)
-        stops = self._stops(snapshots.moments, watch)
-        job = Job(self.model, self.bridge, self.plan, layout, seed, self.burn_in, stops, watch.halt)
+        stops = self._stops(snapshots.moments, cancellation)
+        job = Job(self.model, self.callback, self.plan, layout, seed, self.burn_in, stops, cancellation.halt)
         readings = []
-        for stop, crossings, attempts in self._drive(job, watch):
+        for stop, crossings, attempts in self._drive(job, cancellation):
             snapshots.offer(stop, job.road)
             if stop in (self.burn_in, stops[-1]):
                 readings.append(_read(layout, crossings[: len(cars)], attempts))
         first, last = readings
         return last.since(first)
 
-    def _stops(self, moments: np.ndarray, watch: Watch) -> np.ndarray:
+    def _stops(self, moments: np.ndarray, cancellation: Cancellation) -> np.ndarray:
         """The times at which the engine must pause."""
         end = self.burn_in + self.duration
         stops = [np.array([self.burn_in, end]), moments]
         # A snapshot may depend on the other stops, so then the bar's are there whether or not it is shown.
-        if watch.report or len(moments):
+        if cancellation.report or len(moments):
             stops.append(np.linspace(0, end, 101))
         return np.unique(np.concatenate(stops))
 
-    def _drive(self, job: Job, watch: Watch) -> Iterator[tuple[float, np.ndarray, int]]:
+    def _drive(self, job: Job, cancellation: Cancellation) -> Iterator[tuple[float, np.ndarray, int]]:
         """Yield each stop with the engine's report, and keep in touch with the caller on the way."""
         reports = ENGINES[self.engine].run(job)
         before = 0.0
         try:
             for stop, (crossings, attempts) in zip(job.stops.tolist(), reports, strict=True):
-                if watch.halt[0]:
-                    raise Stopped
-                if watch.report:
-                    watch.report((stop - before) / job.stops[-1])
+                if cancellation.halt[0]:
+                    raise Cancelled
+                if cancellation.report:
+                    cancellation.report((stop - before) / job.stops[-1])
                 before = stop
                 yield stop, crossings, attempts
         except OutOfRange as error:
             self.model.slowdown_at(error.args)  # raises, with the value or the reader's own exception
-            if self.bridge.error:
-                raise self.bridge.error from None
+            if self.callback.error:
+                raise self.callback.error from None
             raise ValueError(f"slowdown left [0, 1] at w = {error.args[0]!r}") from None
 
 

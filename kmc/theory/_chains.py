@@ -13,7 +13,7 @@ from ._elimination import stationary_ratio
 def time_average(rates: sparse.csr_array, values: np.ndarray, duration: float, bar: Bar) -> float:
     """The expected mean of `values` over a duration.
 
-    This is uniformisation: step a discrete chain at the rings of a Poisson clock faster than any state's.
+    This is Jensen's uniformisation: step a discrete chain at the rings of a Poisson clock faster than any state's.
     """
     generator = _generator(rates)
     clock = 1.1 * -generator.diagonal().min()

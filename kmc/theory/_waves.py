@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Model
+from . import _kernel
 
 _CHUNK = 2**17  # waves worked on at once, to bound the memory
 _FEW = 4096  # more waves than this are pooled
@@ -39,9 +40,7 @@ def pooled(model: Model) -> Waves:
 
 def _spectrum(model: Model) -> np.ndarray:
     """K(k) = Σ κ_d exp(ikd) / M over d > J: how a wave changes the weight that a free car sees."""
-    seen = model.kappa / model.cells
-    seen[: model.jump + 1] = 0
-    spectrum = np.fft.rfft(seen)
+    spectrum = np.fft.rfft(_kernel.coefficients(model))
     return np.conjugate(spectrum, out=spectrum)
 
 

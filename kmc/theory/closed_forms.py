@@ -1,4 +1,7 @@
-"""Closed forms: Sun and Tan's limits and closure, and this project's exact formulas for a finite ring."""
+"""Closed forms: Sun and Tan's limits and closure, and this project's exact formulas for a finite ring.
+
+The chapters `look_ahead`, `mesoscopic` and `long_jumps` derive them, in that order.
+"""
 
 import math
 from typing import Any
@@ -9,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, slowdowns
 from ..model import Model, require
+from . import _kernel
 
 
 def _is_uniform(model: Model, decay: float) -> bool:
@@ -56,13 +60,12 @@ def closure_velocity(model: Model, density: ArrayLike) -> Any:
     """
     require(model)
     rho = _checks.fractions("density", density)
-    visible = model.kappa[model.jump + 1 :].sum()
-    return model.rate * (1 - rho) ** model.jump * model.slowdown_at(rho * visible / model.cells)
+    return model.rate * (1 - rho) ** model.jump * model.slowdown_at(_kernel.mean_weight(model, rho))
 
 
 def _free_speed(model: Model, cars: int) -> float:
     """The speed of a car with room, on a model where that is the same for every car at all times."""
-    seen = model.kappa[model.jump + 1 :]
+    seen = _kernel.beyond_jump(model)
     no_slowdown = model.slowdown in (slowdowns.Power(0), slowdowns.Arrhenius(0))
     if len(seen) and np.ptp(seen) > 0 and not no_slowdown:
         raise ValueError("model must have no slowdown, or a kernel that is uniform beyond the jump")

@@ -1,6 +1,7 @@
 """The master equation of a small ring.
 
-The rule looks the same from every cell, so a state is the cycle of gaps between the cars, up to rotation.
+The rule looks the same from every cell, so a state is the cycle of gaps between the cars, up to rotation. The
+chapter `exclusion` explains the equation.
 """
 
 import math

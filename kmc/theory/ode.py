@@ -1,4 +1,4 @@
-"""Sun and Tan's mesoscopic model: one equation for the mean occupancy of each cell."""
+"""Sun and Tan's mesoscopic model (§2.2), an equation for each cell's mean. The chapter `mesoscopic` derives it."""
 
 import warnings
 from collections import deque
@@ -11,7 +11,7 @@ import xarray as xr
 from .. import _checks
 from .._progress import Bar
 from ..model import Model, require
-from . import _fields
+from . import _fields, _kernel
 
 _SHORTEST = 0.01  # in units of 1/ω₀; a smooth slowdown allows steps tens of times as long
 _PATIENCE = 300  # steps that may average less than that
@@ -40,8 +40,7 @@ def solve_ode(
     require(model)
     times = _fields.moments(times, model.cells)
     start = _checks.profile(density, model.cells)
-    beyond_the_jump = np.arange(model.cells) > model.jump
-    weigh = _fields.look_ahead(model.kappa * beyond_the_jump / model.cells)
+    weigh = _fields.look_ahead(_kernel.coefficients(model))
 
     def change(time: float, rho: np.ndarray) -> np.ndarray:
         flux = model.rate / model.jump * rho * model.slowdown_at(weigh(rho))

@@ -1,7 +1,8 @@
 """Uniform traffic in which pairs of cells are correlated.
 
 The noise of the jumps stirs up small waves, and the mesoscopic ODE damps them. The balance gives the covariances
-of the cells, and those correct the paper's closure. The book's chapter on pairs derives each formula.
+of the cells, and those correct the paper's closure. This use of the linear noise approximation is this project's,
+and the chapter `pairs` derives each formula.
 """
 
 import warnings
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from ..model import Model, require
-from . import _smoothness, _waves
+from . import _kernel, _smoothness, _waves
 
 _SLACK = 0.01  # the share of ω₀ by which the formula may stray outside [0, ω₀], and be moved back
 
@@ -74,10 +75,9 @@ def structure_factor(model: Model, density: float) -> np.ndarray:
 
 
 def _uniform(model: Model, rho: np.ndarray) -> _Uniform:
-    visible = model.kappa[model.jump + 1 :]
-    weight = rho * visible.sum() / model.cells
+    weight = _kernel.mean_weight(model, rho)
     slowdown = model.slowdown_at(weight)
-    deviation = np.sqrt(rho * (1 - rho)) * np.linalg.norm(visible) / model.cells  # among independent cells
+    deviation = np.sqrt(rho * (1 - rho)) * np.linalg.norm(_kernel.coefficients(model))  # among independent cells
     first, second = _smoothness.derivatives(model, weight, deviation)
     divisor = np.where(slowdown > 0, slowdown, np.inf)  # where nobody moves, there is nothing to correct
     return _Uniform(rho, weight, slowdown, first / divisor, second / divisor)

@@ -1,4 +1,7 @@
-"""Finite volumes for the nonlocal conservation law ∂ρ/∂t + ∂(ω₀ ρ (1−ρ)^J g(K ⋆ ρ))/∂x = 0."""
+"""Godunov's finite volumes for Sun and Tan's conservation law ∂ρ/∂t + ∂(ω₀ ρ (1−ρ)^J g(K ⋆ ρ))/∂x = 0.
+
+The chapter `mesoscopic` derives the law, and `conservation` explains its solutions.
+"""
 
 from collections.abc import Iterable
 

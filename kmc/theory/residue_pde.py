@@ -1,5 +1,7 @@
 """Finite volumes for the conservation laws of cars and of their residues.
 
+The laws are this project's, and the chapter `long_jumps` derives them. The scheme is Godunov's.
+
 The fields are the density ρ and the dead space ρb, which is the share of the road that residues take up.
 """
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .road import Road
+from .road import Readings
 
 _BIN = 0.01  # cars per cell
 
@@ -23,12 +23,12 @@ def top(density: np.ndarray, speed: np.ndarray, flow: np.ndarray) -> Top:
     return Top(flow[best], density[best], speed[best], near.min(), near.max())
 
 
-def enough(road: Road) -> int:
+def enough(road: Readings) -> int:
     """The rows that it takes to fix one part of the curve: 30, or fewer in a short file."""
     return int(np.clip(len(road.density) // 10, 3, 30))
 
 
-def means(road: Road) -> list[np.ndarray]:
+def means(road: Readings) -> list[np.ndarray]:
     """The mean density, speed and flow in bins of density, which are widened until each has several rows."""
     rows = len(road.density)
     fewest = max(min(5, rows // 10), rows // 1000, 1)
@@ -53,23 +53,23 @@ def merged_bins(density: np.ndarray, width: float, fewest: int) -> np.ndarray:
     return wide[narrow]
 
 
-def road_top(road: Road) -> Top:
+def road_top(road: Readings) -> Top:
     """Single readings overshoot the capacity, so observations are averaged first."""
     return top(*means(road)) if road.observed else top(road.density, road.speed, road.flow)
 
 
-def light_rows(road: Road) -> int:
+def light_rows(road: Readings) -> int:
     """The rows below half the critical density."""
     return int(np.sum(road.density < road_top(road).density / 2))
 
 
-def congested_rows(road: Road) -> int:
+def congested_rows(road: Readings) -> int:
     """The rows above 1.5 times the critical density, and below three quarters of the critical speed."""
     peak = road_top(road)
     return int(np.sum((road.density > 1.5 * peak.density) & (road.speed < 0.75 * peak.speed)))
 
 
-def shows_top(road: Road) -> bool:
+def shows_top(road: Readings) -> bool:
     """Whether the readings climb to the top of the flow curve, and go on past it without a gap."""
     peak = road_top(road)
     relative = road.density / peak.density

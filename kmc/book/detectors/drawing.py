@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 
 from ... import plots
 from .fitting import FAMILIES, Fit
-from .road import Road
+from .road import Readings
 
 MOST_DOTS = 20_000
 
 
-def diagrams(road: Road, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]) -> Figure:
+def diagrams(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]) -> Figure:
     figure, axes = plots.panels(1, 3, height=3.1)
     units = road.units
     end = max(1.1 * road.density.max(), 0.3)
@@ -52,7 +52,7 @@ def diagrams(road: Road, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]) ->
     return figure
 
 
-def _draw(axes: Sequence[Axes], road: Road, density: Any, speed: Any, flow: Any, **look: Any) -> None:
+def _draw(axes: Sequence[Axes], road: Readings, density: Any, speed: Any, flow: Any, **look: Any) -> None:
     density, speed = density * road.units.per_density, speed * road.units.per_speed
     axes[0].plot(density, flow, **look)
     axes[1].plot(density, speed, **look)

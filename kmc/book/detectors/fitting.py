@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from .road import Road
+from .road import Readings
 
 BLOCKS = 5
 _BIN = 0.0005  # cars per cell; so narrow that a fit to the bins' means is the fit to the rows
@@ -84,12 +84,12 @@ def binned(density: np.ndarray, width: float, *values: np.ndarray) -> tuple[np.n
     return counts[used], [np.bincount(bins, value)[used] / counts[used] for value in values]
 
 
-def error(road: Road, predicted: np.ndarray) -> float:
+def error(road: Readings, predicted: np.ndarray) -> float:
     """The root-mean-square error of a speed for each row, in the reader's units."""
     return float(np.sqrt(np.mean((predicted - road.speed) ** 2)) * road.units.per_speed)
 
 
-def held_out_error(family: str, road: Road) -> float:
+def held_out_error(family: str, road: Readings) -> float:
     """The error when each block of consecutive rows is predicted from the other blocks alone.
 
     Neighbouring readings are alike, so rows left out at random would have near copies in the fit.

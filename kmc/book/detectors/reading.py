@@ -1,4 +1,4 @@
-"""Reading a detector's file into a `Road`, with an account of every row."""
+"""Reading a detector's file into a `Readings`, with an account of every row."""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from .columns import Choice
 from .doubts import Doubts
 from .headings import QUANTITIES
 from .listing import shown
-from .road import Road, summary_road
+from .road import Readings, summary_road
 from .units import METRIC, SYSTEMS, Units
 
 MIN_ROWS = 20
@@ -33,7 +33,7 @@ class Options(NamedTuple):
     occupancy_unit: str | None = None
 
 
-def read_road(data: str | None, units: str | None = None, **options: Any) -> Road:
+def read_road(data: str | None, units: str | None = None, **options: Any) -> Readings:
     """The road in the file `data` or, without one, the summary of a freeway. The arguments are the chapter's."""
     if data is None:
         if any(value is not None for value in options.values()):
@@ -60,7 +60,7 @@ class _File:
             form = f"from its sheet {literal(shown(sheet))}, with"
         self.notes = [f"{literal(name)} is read {form} rows from line {self.table.start + 1}."]
 
-    def read(self) -> Road:
+    def read(self) -> Readings:
         with self.doubts.noted():
             system = self._system()
             cells = self._cells()
@@ -74,7 +74,7 @@ class _File:
         self.notes += scaling.remark_on_a_low_speed(possible, system)
         dropped = {reason: count for reason, count in self.dropped.items() if count}
         density, speed, flow = (possible[name].to_numpy() for name in ("density", "speed", "flow"))
-        return Road(density, speed, flow, system, True, dropped, self.notes)
+        return Readings(density, speed, flow, system, True, dropped, self.notes)
 
     def _system(self) -> Units:
         with self.doubts.noted():

@@ -6,14 +6,14 @@ import xarray as xr
 from . import capacity
 from .fitting import FAMILIES, Fit, error, held_out_error
 from .models import simulated_speed
-from .road import Road
+from .road import Readings
 from .summary import CRITICAL_DENSITY, FREE_SPEED, SHARPNESS
 
 Fits = dict[str, Fit]
 Sweeps = dict[str, xr.Dataset]
 
 
-def origin(road: Road) -> str:
+def origin(road: Readings) -> str:
     """Where the road came from, and what became of each row."""
     if not road.observed:
         return (
@@ -39,11 +39,11 @@ def origin(road: Road) -> str:
     return "\n".join(f"- {note}" for note in notes)
 
 
-def fixes_slowdown(road: Road) -> bool:
+def fixes_slowdown(road: Readings) -> bool:
     return capacity.congested_rows(road) >= capacity.enough(road)
 
 
-def coverage(road: Road) -> str:
+def coverage(road: Readings) -> str:
     """Whether the densities are spread widely enough to fix the slowdown."""
     light, congested, enough = capacity.light_rows(road), capacity.congested_rows(road), capacity.enough(road)
     highest = f"{road.density.max() * road.units.per_density:.0f} {road.units.density}"
@@ -60,7 +60,7 @@ def coverage(road: Road) -> str:
     return f"{text}Beyond {highest}, the highest density, every curve is an extrapolation."
 
 
-def values(road: Road, fits: Fits) -> str:
+def values(road: Readings, fits: Fits) -> str:
     paper, free = fits["paper"].values, fits["free"].values
     _, speed, density, per_speed, per_density = road.units
     return (
@@ -71,11 +71,11 @@ def values(road: Road, fits: Fits) -> str:
     )
 
 
-def simulated_error(road: Road, sweep: xr.Dataset) -> float:
+def simulated_error(road: Readings, sweep: xr.Dataset) -> float:
     return error(road, simulated_speed(sweep, road.density))
 
 
-def errors(road: Road, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
+def errors(road: Readings, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     """For each family: the error of its formula, that on rows left out, and that of its simulation."""
     rows = []
     for name, fit in fits.items():
@@ -86,7 +86,7 @@ def errors(road: Road, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     return rows
 
 
-def tops(road: Road, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
+def tops(road: Readings, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     """For the road and each family: the capacity and its error, and the critical speed and its error."""
     name = "Readings" if road.observed else "Summary"
     if not capacity.shows_top(road):
@@ -106,7 +106,7 @@ def tops(road: Road, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     return rows
 
 
-def flatness(road: Road) -> str:
+def flatness(road: Readings) -> str:
     if not capacity.shows_top(road):
         return "These readings do not show the top of the flow curve, so there is no capacity to compare."
     seen, per_speed = capacity.road_top(road), road.units.per_speed
@@ -116,7 +116,7 @@ def flatness(road: Road) -> str:
     )
 
 
-def critical_share(road: Road, free: Fit) -> str:
+def critical_share(road: Readings, free: Fit) -> str:
     if not capacity.shows_top(road):
         return "These readings do not show the road's critical speed."
     share = capacity.road_top(road).speed / free.values["rate"]
@@ -133,6 +133,6 @@ def _refined(density: np.ndarray, speed: np.ndarray) -> capacity.Top:
     return capacity.top(grid, smooth / 3600 / grid, smooth)
 
 
-def _as_shown(road: Road, top: capacity.Top) -> tuple[int, float]:
+def _as_shown(road: Readings, top: capacity.Top) -> tuple[int, float]:
     """Rounded before they are subtracted, so that the table adds up."""
     return round(top.flow), round(top.speed * road.units.per_speed, 1)

@@ -8,7 +8,7 @@ from .summary import s3_speed
 from .units import US, Units
 
 
-class Road(NamedTuple):
+class Readings(NamedTuple):
     """One lane. The arrays have an entry for each reading, in the order of the file."""
 
     density: np.ndarray  # cars per cell, which may exceed 1
@@ -20,8 +20,8 @@ class Road(NamedTuple):
     notes: list[str]  # how the file was understood, as Markdown
 
 
-def summary_road(units: Units) -> Road:
+def summary_road(units: Units) -> Readings:
     """Even steps along the freeway's S3 curve, over the densities that were observed there."""
     density = np.arange(1, 132, 0.25)
     speed = s3_speed(density)
-    return Road(density / US.per_density, speed / US.per_speed, density * speed, units, False, {}, [])
+    return Readings(density / US.per_density, speed / US.per_speed, density * speed, units, False, {}, [])

@@ -5,10 +5,10 @@ import xarray as xr
 
 from .fitting import Fit, error
 from .models import DENSITIES, simulated_speed, source
-from .road import Road
+from .road import Readings
 
 
-def dataset(road: Road, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]) -> xr.Dataset:
+def dataset(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]) -> xr.Dataset:
     """Every series lies along the one dimension `point`, so that the CSV has a row for each point and no more."""
     rho = np.append(0, DENSITIES)
     curves = {name: fit.speed(rho) for name, fit in fits.items()}

@@ -1,1 +1,1 @@
-"""What all compiled code stands on: numba, random numbers, the layout of roads, and a reader's function."""
+"""What all compiled code stands on: numba, random numbers and the layout of roads."""

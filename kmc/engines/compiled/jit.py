@@ -54,12 +54,12 @@ def require_compiler() -> None:
         raise RuntimeError("NUMBA_DISABLE_JIT is set, but the engines run only when compiled. Unset it and restart.")
 
 
-class Stopped(Exception):
+class Cancelled(Exception):
     """Another thread asked the engine to stop."""
 
 
 @intrinsic
-def peek(typing: Any, flag: Any) -> Any:
+def atomic_load(typing: Any, flag: Any) -> Any:
     """Read flag[0] atomically, which keeps the compiler from lifting the read out of a loop."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -70,10 +70,10 @@ def peek(typing: Any, flag: Any) -> Any:
 
 
 @helper
-def obey(halt: np.ndarray) -> None:
+def check_cancelled(halt: np.ndarray) -> None:
     """Leave the compiled loop if the flag is up. Every long loop calls this."""
-    if peek(halt):
-        raise Stopped
+    if atomic_load(halt):
+        raise Cancelled
 
 
 @intrinsic
@@ -88,7 +88,7 @@ def never_inline(typing: Any) -> Any:
 
 
 @intrinsic
-def rarely(typing: Any, condition: Any) -> Any:
+def unlikely(typing: Any, condition: Any) -> Any:
     """Return the condition, and tell the compiler to favour the code that runs when it is false."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -7,9 +7,9 @@ from numpy import uint32, uint64
 
 from .jit import entry, helper
 
-LANES = 64  # independent generators that `fill` steps side by side, so that the loop vectorises
-_STEPS = 4  # outputs taken from a lane while its state is in registers
-BATCH = LANES * _STEPS
+STREAMS = 64  # independent generators that `fill` steps side by side, so that the loop vectorises
+_STEPS = 4  # outputs taken from a stream while its state is in registers
+BATCH = STREAMS * _STEPS
 
 
 @helper
@@ -63,30 +63,30 @@ def below(state: np.ndarray, count: int) -> np.int64:
             return np.int64(product >> uint64(32))
 
 
-def lanes(seed: np.random.SeedSequence) -> np.ndarray:
-    """The states of `LANES` generators, for `fill`: four rows of `LANES` words, laid end to end."""
-    state = np.ones(4 * LANES, uint64)
-    state[: 3 * LANES] = seed.generate_state(3 * LANES, uint64)
-    _warm_up(state, np.empty(12 * LANES, uint64))  # SFC64's seeding discards twelve outputs
+def streams(seed: np.random.SeedSequence) -> np.ndarray:
+    """The states of `STREAMS` generators, for `fill`: four rows of `STREAMS` words, laid end to end."""
+    state = np.ones(4 * STREAMS, uint64)
+    state[: 3 * STREAMS] = seed.generate_state(3 * STREAMS, uint64)
+    _warm_up(state, np.empty(12 * STREAMS, uint64))  # SFC64's seeding discards twelve outputs
     return state
 
 
 @helper
 def fill(state: np.ndarray, words: np.ndarray, count: int) -> None:
-    """Write `count` words, a multiple of `BATCH`. Word k comes from lane k mod `LANES`."""
+    """Write `count` words, a multiple of `BATCH`. Word k comes from stream k mod `STREAMS`."""
     for first in range(0, count, BATCH):
         batch = words[first:]
-        for lane in range(LANES):
-            a = state[lane]
-            b = state[LANES + lane]
-            c = state[2 * LANES + lane]
-            counter = state[3 * LANES + lane]
+        for stream in range(STREAMS):
+            a = state[stream]
+            b = state[STREAMS + stream]
+            c = state[2 * STREAMS + stream]
+            counter = state[3 * STREAMS + stream]
             for step in range(_STEPS):
-                batch[step * LANES + lane], a, b, c, counter = _step(a, b, c, counter)
-            state[lane] = a
-            state[LANES + lane] = b
-            state[2 * LANES + lane] = c
-            state[3 * LANES + lane] = counter
+                batch[step * STREAMS + stream], a, b, c, counter = _step(a, b, c, counter)
+            state[stream] = a
+            state[STREAMS + stream] = b
+            state[2 * STREAMS + stream] = c
+            state[3 * STREAMS + stream] = counter
 
 
 @entry

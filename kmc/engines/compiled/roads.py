@@ -7,7 +7,7 @@ up to 128. Road r is bit r mod 8 of byte r // 8. A single road is therefore a pl
 import numpy as np
 
 from . import random
-from .jit import entry, helper, obey
+from .jit import check_cancelled, entry, helper
 
 WIDTHS = (1, 16)  # bytes in a row
 MOST = 8 * WIDTHS[-1]
@@ -44,7 +44,7 @@ def scatter(roads: np.ndarray, cars: np.ndarray, key: np.ndarray, rng: np.ndarra
     `rng` is scratch space. A NumPy generator for each road would cost a tenth of a sweep.
     """
     for road in range(len(cars)):
-        obey(halt)
+        check_cancelled(halt)
         random.branch(key, cars[road], rng)
         byte, bit = _place(road)
         mask = 1 << bit

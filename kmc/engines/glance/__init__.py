@@ -1,5 +1,7 @@
 """This project's engine: in place of computing w, glance at random cells, on up to 128 roads at once.
 
+It combines thinning, a Bernoulli factory and multi-spin coding, and the chapter `glance` explains it.
+
 Every cell has a clock. When it rings, a car there moves if the next J cells are empty and the glances allow it.
 They are drawn so that it moves at exactly the rate (ω₀/J) g(w). O(J + glances) a tick, and it runs every model.
 

@@ -1,5 +1,7 @@
 """Walker's alias method: one random word and one look-up draw from any finite distribution.
 
+The chapter `glance` draws one, and the tables are built as Vose builds them.
+
 The low bits of the word propose an outcome and select its entry. If the word's high bits fall below the
 entry's, the proposal stands; if not, the entry's low bits are XORed into it, giving its alias.
 
@@ -18,7 +20,7 @@ from numpy import uint32, uint64
 
 from ..compiled import random
 from ..compiled.jit import entry, helper
-from .lanes import at_least
+from .simd import at_least
 
 _RUNS = 2046  # the most in a quick table
 _CHUNK = 64  # outcomes searched at once for the last column

@@ -7,8 +7,9 @@ from numpy import uint32, uint64
 
 from ...model import Model
 from ..compiled import random
-from ..compiled.jit import helper, never_inline, obey
-from . import alias, lanes
+from ..compiled.jit import check_cancelled, helper, never_inline
+from ..kernel import beyond_jump
+from . import alias, simd
 from .rules import Plan
 
 SIZE = 1024  # ticks drawn ahead of use, few enough to stay in the first-level cache
@@ -40,20 +41,21 @@ def empty(model: Model, plan: Plan, seed: np.random.SeedSequence) -> Block:
     return Block(
         cells=np.zeros(SIZE + 1, uint32),
         rules=np.zeros(SIZE, uint32),
-        distances=np.zeros(SIZE * max(looks) + lanes.WIDTH, uint32),
+        distances=np.zeros(SIZE * max(looks) + simd.WIDTH, uint32),
         cursor=np.array([SIZE, 0]),
         looks=np.array(looks, uint32),
         rule_table=alias.table(np.array(shares), for_rules),
         distance_table=alias.table(_distance_masses(model, plan.span), for_distances),
-        rng=random.lanes(seed),
+        rng=random.streams(seed),
         words=np.empty(_WORDS // 2, uint64),
     )
 
 
 def _distance_masses(model: Model, span: float) -> np.ndarray:
     """For d = 1, 2, …, such that a free car's glance sees a car with probability w / span."""
-    masses = model.kappa[1 : max(model.reach, 1) + 1] / model.cells
-    masses[: model.jump] = 0
+    masses = np.zeros(max(model.reach, 1))
+    masses[model.jump :] = beyond_jump(model.kappa[: model.reach + 1], model.jump)
+    masses /= model.cells
     if masses.sum() > 0:
         masses[0] = max(span - masses.sum(), 0)  # the spare mass looks at the next cell, which is empty
     else:
@@ -104,7 +106,7 @@ def _draw(block: Block, table: alias.Table, outcomes: np.ndarray, count: int) ->
 @helper
 def take(block: Block, lap: int, wanted: int, halt: np.ndarray) -> tuple[uint64, uint64, int]:
     """Hand out up to `wanted` ticks: the first, the one after the last, and their number."""
-    obey(halt)
+    check_cancelled(halt)
     if block.cursor[0] == SIZE:
         refill(block, lap)
     first = block.cursor[0]

@@ -7,7 +7,7 @@ comparing it are still pure logic on all the roads at once.
 import numpy as np
 from numpy import uint64
 
-from ..compiled.jit import entry, helper, rarely
+from ..compiled.jit import entry, helper, unlikely
 from ..compiled.roads import WIDTHS
 from . import remainder, words
 from .block import Block, take
@@ -92,7 +92,7 @@ def _advance(roads: Roads, block: Block, table: np.ndarray, rest: remainder.Rema
             looks = uint64(block.looks[rule])
             if cell < uint64(len(roads.cells)):
                 free = free_cars(roads, cell, jump)
-                if rarely(looks == 0):
+                if unlikely(looks == 0):
                     movers = remainder.accepted(rest, roads, cell, free)
                 else:
                     seen = _number(table, uint64(2) * rule)

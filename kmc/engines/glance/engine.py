@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from ..compiled import roads
-from ..convention import Job, PlanFailed, Reports
-from . import block, counting, lanes, remainder, veto, words
+from ..interface import Job, PlanFailed, Reports
+from . import block, counting, remainder, simd, veto, words
 from .rules import Plan
 from .tick import Roads
 
@@ -40,5 +40,5 @@ def _loop(job: Job, plan: Plan, state: Roads) -> Callable[[int], None]:
         return partial(counting.ADVANCE[width], state, ticks, counting.digits(plan, width), rest)
     if len(plan.rules) == 1:
         return partial(veto.ADVANCE_FIXED[width], state, ticks)
-    targets = np.empty(block.SIZE * lanes.WIDTH, np.uint32)
+    targets = np.empty(block.SIZE * simd.WIDTH, np.uint32)
     return partial(veto.ADVANCE_RANDOM[width], state, ticks, targets)

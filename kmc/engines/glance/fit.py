@@ -1,6 +1,7 @@
 """The cheapest mixture of rules whose polynomial P lies just below g, by linear programming.
 
 The method is exact for any P with 0 ≤ g − P ≤ ε. How well this file does its job decides only the speed.
+It is this project's, and the chapter `glance` explains it.
 """
 
 import numpy as np

@@ -4,6 +4,7 @@ import math
 
 from ...model import Model
 from ...slowdowns import Arrhenius, Power
+from ..kernel import beyond_jump
 from . import fit
 from .rules import Plan, Rule
 
@@ -27,7 +28,7 @@ def prepare(model: Model, ticks: float) -> Plan:
 
 def visible_mass(model: Model) -> float:
     """The largest weight that a free car can see."""
-    return float(model.kappa[model.jump + 1 :].sum() / model.cells)
+    return float(beyond_jump(model.kappa, model.jump).sum() / model.cells)
 
 
 def closed_form(model: Model) -> Plan | None:

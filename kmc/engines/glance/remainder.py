@@ -8,10 +8,10 @@ from numpy import uint64
 
 from ...kernels import last_distance
 from ..compiled import random, roads
-from ..compiled.jit import helper, obey
-from ..convention import Job
-from ..kernel import fixed_point
-from ..weighing.law import Law, law, slowdown
+from ..compiled.jit import check_cancelled, helper
+from ..interface import Job
+from ..kernel import beyond_jump, fixed_point
+from ..weights.slowdown import CompiledSlowdown, compile_slowdown, evaluate
 from .rules import Plan
 from .tick import Roads, ahead
 from .words import Word, load, tally, where
@@ -23,8 +23,8 @@ class Remainder(NamedTuple):
     share: float  # ε
     terms: np.ndarray  # P(z) = Σ terms[k] z^k (1 − z)^(n − k)
     span: float  # z = w / span
-    kappa: np.ndarray  # int64, as far as the last entry that counts
-    law: Law
+    kappa: np.ndarray  # int64, from beyond the jump as far as the last entry that counts
+    slowdown: CompiledSlowdown
     flags: np.ndarray  # int64 scratch space, one for each road
     weights: np.ndarray  # likewise
     rng: np.ndarray
@@ -40,8 +40,8 @@ def prepare(job: Job, plan: Plan, seed: np.random.SeedSequence) -> Remainder:
         share=plan.remainder,
         terms=plan.terms(),
         span=plan.span or 1.0,
-        kappa=kappa[: last_distance(kappa) + 1],
-        law=law(job, scale),
+        kappa=beyond_jump(kappa[: last_distance(kappa) + 1], job.model.jump),
+        slowdown=compile_slowdown(job, scale),
         flags=np.zeros(roads.capacity(job.roads), np.int64),
         weights=np.zeros(roads.capacity(job.roads), np.int64),
         rng=random.single(seed),
@@ -51,15 +51,16 @@ def prepare(job: Job, plan: Plan, seed: np.random.SeedSequence) -> Remainder:
 @helper
 def accepted(rest: Remainder, roads: Roads, cell: uint64, free: Word) -> Word:
     """Of the roads with a free car in this cell, those on which it moves: each with probability (g − P)/ε."""
-    obey(roads.halt)
+    check_cancelled(roads.halt)
     coin = random.uniform(rest.rng) * rest.share  # drawn whatever the roads hold, so that none affects another
     rest.flags[:] = 0
     tally(rest.flags, free, 1)
     if not rest.flags.any():
         return free
     rest.weights[:] = 0
-    for distance in range(uint64(roads.jump + 1), uint64(len(rest.kappa))):
-        tally(rest.weights, load(roads.cells, ahead(roads, cell, distance)), rest.kappa[distance])
+    landing = ahead(roads, cell, uint64(roads.jump))
+    for k in range(uint64(len(rest.kappa))):
+        tally(rest.weights, load(roads.cells, ahead(roads, landing, k + uint64(1))), rest.kappa[k])
     for road in range(len(rest.flags)):
         if rest.flags[road]:
             rest.flags[road] = coin < _shortfall(rest, rest.weights[road])
@@ -69,14 +70,14 @@ def accepted(rest: Remainder, roads: Roads, cell: uint64, free: Word) -> Word:
 @helper
 def _shortfall(rest: Remainder, weight: int) -> float:
     """g − P, checked against its bounds."""
-    w = weight / rest.law.scale
+    w = weight / rest.slowdown.scale
     z = min(w / rest.span, 1.0)
     polynomial = 0.0
     power = 1.0
     for term in rest.terms:  # Horner's rule in 1 − z
         polynomial = polynomial * (1 - z) + term * power
         power *= z
-    shortfall = slowdown(rest.law, weight) - polynomial
+    shortfall = evaluate(rest.slowdown, weight) - polynomial
     if not -_ROUNDING <= shortfall <= rest.share + _ROUNDING:
         _give_up(w)
     return shortfall

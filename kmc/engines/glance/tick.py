@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from ..compiled.jit import helper, rarely
+from ..compiled.jit import helper, unlikely
 from .words import Word, load, store, tally
 
 
@@ -45,5 +45,5 @@ def move(roads: Roads, cell: uint64, jump: uint64, movers: Word) -> None:
     reached = load(roads.cells, target) ^ movers
     store(roads.cells, cell, left)
     store(roads.cells, target, reached)
-    if rarely(cell + jump >= uint64(len(roads.cells))):
+    if unlikely(cell + jump >= uint64(len(roads.cells))):
         tally(roads.crossings, movers, 1)

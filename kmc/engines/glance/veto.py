@@ -3,9 +3,9 @@
 import numpy as np
 from numpy import uint32, uint64
 
-from ..compiled.jit import entry, helper, rarely
+from ..compiled.jit import entry, helper, unlikely
 from ..compiled.roads import WIDTHS
-from . import lanes
+from . import simd
 from .block import Block, take
 from .tick import Roads, free_cars, glance, move
 from .words import load
@@ -65,7 +65,7 @@ def _aim(roads: Roads, block: Block, targets: np.ndarray, first: uint64, end: ui
     for tick in range(first, end):
         looks = block.rules[tick]  # rule n takes n glances
         origin = uint32(block.cells[tick] + uint32(1))
-        lanes.aim(targets, tick * uint64(lanes.WIDTH), block.distances, used, looks, origin, lap)
+        simd.aim(targets, tick * uint64(simd.WIDTH), block.distances, used, looks, origin, lap)
         used += uint64(looks)
 
 
@@ -79,8 +79,8 @@ def _apply_random(roads: Roads, jump: uint64, block: Block, targets: np.ndarray,
         if cell < uint64(len(roads.cells)):
             movers = free_cars(roads, cell, jump)
             for look in range(uint64(PADDED)):
-                movers = movers & ~load(roads.cells, targets[tick * uint64(lanes.WIDTH) + look])
-            if rarely(looks > PADDED):
+                movers = movers & ~load(roads.cells, targets[tick * uint64(simd.WIDTH) + look])
+            if unlikely(looks > PADDED):
                 for look in range(uint64(PADDED), looks):
                     movers = movers & ~glance(roads, cell, block.distances[used + look])
             move(roads, cell, jump, movers)

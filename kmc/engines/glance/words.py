@@ -1,4 +1,4 @@
-"""A cell of every road as one machine word: a byte, or a vector register. It has the operators &, |, ^ and ~.
+"""Multi-spin coding: a cell of every road as one machine word, a byte or a vector register, with &, |, ^ and ~.
 
 numba has no 128-bit integer, so these are written in LLVM's own terms. An array of cells may have any dtype
 of the right size; only its bits are used.
@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from . import lanes
+from . import simd
 
 
 class Word(types.Type):
@@ -115,7 +115,7 @@ def tally(typing: Any, counts: Any, word: Any, amount: Any) -> Any:
         address = _numbers(context, builder, counts, arguments[0], word)
         old = builder.load(address, align=8)
         amounts = builder.select(
-            _bits(builder, arguments[1]), lanes.repeat(builder, arguments[2], 8 * word.size), old.type(None)
+            _bits(builder, arguments[1]), simd.repeat(builder, arguments[2], 8 * word.size), old.type(None)
         )
         builder.store(builder.add(old, amounts), address, align=8)
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import random
-from ..compiled.jit import entry, helper, obey
-from ..convention import Job, Reports
-from .law import ARRHENIUS, LINEAR, SQUARE, slowdown_of_kind
+from ..compiled.jit import check_cancelled, entry, helper
+from ..interface import Job, Reports
 from .ring import Ring, is_free, weigh
+from .slowdown import ARRHENIUS, LINEAR, SQUARE, evaluate_kind
 
 
 class Events(NamedTuple):
@@ -40,7 +40,7 @@ def run_events(job: Job, state: Ring, advance: Callable[[Ring, Events, float], N
 @entry
 def _begin(ring: Ring, events: Events) -> None:
     for car in range(len(ring.cars)):
-        obey(ring.halt)
+        check_cancelled(ring.halt)
         events.weights[car] = weigh(ring, car)
     reschedule(ring, events)
 
@@ -70,7 +70,7 @@ def next_mover(ring: Ring, events: Events, stop: float) -> int:
     """Steps 1 and 2: choose cars until one has room, and return it, or −1 on reaching `stop`."""
     sums = events.sums
     while events.due[0] < stop:
-        obey(ring.halt)
+        check_cancelled(ring.halt)
         target = random.uniform(events.rng) * sums[-1]
         if target >= sums[-1]:  # only a subnormal total can round like this
             continue
@@ -85,7 +85,7 @@ def next_mover(ring: Ring, events: Events, stop: float) -> int:
 @helper
 def _rate_all(ring: Ring, events: Events, kind: int) -> None:
     for car in range(len(events.weights)):
-        events.sums[car] = slowdown_of_kind(ring.law, kind, events.weights[car])
+        events.sums[car] = evaluate_kind(ring.slowdown, kind, events.weights[car])
 
 
 @helper
@@ -112,7 +112,7 @@ def _accumulate(sums: np.ndarray) -> None:
 @helper
 def reschedule(ring: Ring, events: Events) -> None:
     """Turn fresh weights into partial sums of rates, and draw the time of the next event."""
-    kind = ring.law.kind
+    kind = ring.slowdown.kind
     if kind == LINEAR:  # with the kind a constant, the loop vectorises
         _rate_all(ring, events, LINEAR)
     elif kind == SQUARE:

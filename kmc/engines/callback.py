@@ -2,8 +2,8 @@
 
 The address keeps the function's type out of the engines' signatures, so their cached machine code serves every
 slowdown. numba freezes whatever a function reads, so a compiled slowdown can go stale. Nothing is therefore kept
-between calls of `simulate` or `sweep`: each has its own `Bridge`. It starts by calling Python, and compiles the
-function only once it has been called often enough to repay that.
+between calls of `simulate` or `sweep`: each has its own `SlowdownCallback`. It starts by calling Python, and compiles
+the function only once it has been called often enough to repay that.
 """
 
 import ctypes
@@ -19,18 +19,18 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
-from ...model import Model, slowdown_table
-from ..kernel import MOST_SUMS, likely_weights
-from .jit import helper, peek
+from ..model import Model, slowdown_table
+from .compiled.jit import atomic_load, helper
+from .kernel import MOST_SUMS, likely_weights
 
-PATIENCE = 200_000  # calls in Python that take about as long as compiling
+CALLS_BEFORE_COMPILING = 200_000  # calls in Python that take about as long as compiling
 _PROBES = 4097  # weights at which two copies of a slowdown must agree
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
 
 Function = Callable[[float], float]
 
 
-class Bridge:
+class SlowdownCallback:
     """`address[0]` is a C function that returns g(w), or NaN in place of raising `error`."""
 
     def __init__(self, model: Model) -> None:
@@ -43,15 +43,15 @@ class Bridge:
         self.address = np.array([ctypes.cast(self._in_python, ctypes.c_void_p).value], np.int64)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _arrive, (self.model, _summary(self.model))
+        return _rebuild, (self.model, _summary(self.model))
 
     def _interpret(self, weight: float) -> float:
         try:
             value = float(self.model.slowdown(weight))
             calls = next(self._calls)
-            if calls <= PATIENCE:
+            if calls <= CALLS_BEFORE_COMPILING:
                 self._met[weight] = value
-            if calls == PATIENCE:
+            if calls == CALLS_BEFORE_COMPILING:
                 self._speed_up()
             return value
         except Exception as error:
@@ -79,15 +79,15 @@ def _summary(model: Model) -> np.ndarray:
     return np.add.reduceat(slowdown_table(model, _PROBES), np.arange(0, _PROBES, 64))
 
 
-def _arrive(model: Model, expected: np.ndarray) -> Bridge:
-    """Rebuild a bridge in another process, provided that the slowdown is still the caller's."""
+def _rebuild(model: Model, expected: np.ndarray) -> SlowdownCallback:
+    """Rebuild a callback in another process, provided that the slowdown is still the caller's."""
     if not _agree(_summary(model), expected):
         raise ValueError(
             "slowdown gives other values on a worker than here, probably because it reads something that was "
             "changed in an installed or locally imported module. Pass that value in as a default argument, "
             "or use threads."
         )
-    return Bridge(model)
+    return SlowdownCallback(model)
 
 
 def _agree(values: Any, expected: Any) -> bool:
@@ -156,8 +156,8 @@ def _refuse(weight: float) -> None:
 
 @helper
 def call(address: np.ndarray, weight: float) -> float:
-    """g(w) through a bridge's `address`, checked."""
-    value = _call_at(peek(address), weight)
+    """g(w) through a callback's `address`, checked."""
+    value = _call_at(atomic_load(address), weight)
     if not 0 <= value <= 1:
         _refuse(weight)
     return value

@@ -81,7 +81,7 @@ def _text(function: Any) -> str:
         text = textwrap.dedent(inspect.getsource(function.__code__)).strip()
     except (OSError, SyntaxError):
         return _name(function)
-    if _essence(function.__code__) not in _essences("".join(lines)):
+    if _fingerprint(function.__code__) not in _fingerprints("".join(lines)):
         return f"{_name(function)}\n# its file has changed since it was loaded"
     return text
 
@@ -95,19 +95,19 @@ def _nested(code: CodeType) -> list[CodeType]:
     return found
 
 
-def _essence(code: CodeType) -> tuple[Any, ...]:
+def _fingerprint(code: CodeType) -> tuple[Any, ...]:
     """What an edit would change. Instructions are left out, since they vary with how a file was compiled."""
     constants = tuple(constant for constant in code.co_consts if isinstance(constant, int | float))
     return code.co_name, code.co_firstlineno, code.co_names, constants
 
 
 @functools.lru_cache(4)
-def _essences(file: str) -> set[tuple[Any, ...]]:
+def _fingerprints(file: str) -> set[tuple[Any, ...]]:
     try:
         module = compile(file, "", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
     except SyntaxError:
         return set()
-    return {_essence(code) for code in _nested(module)}
+    return {_fingerprint(code) for code in _nested(module)}
 
 
 def _names(function: Any) -> list[str]:

@@ -11,7 +11,7 @@ import kmc
 from . import numbers
 from .prose import Prose
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 BOOK = ROOT / "book"
 INSTALLING = (
     f"*This notebook was written by version {kmc.__version__} of `kmc`, and needs that or a later one. The package "
@@ -25,7 +25,7 @@ def chapters() -> list[str]:
     return sorted(page.stem for page in BOOK.glob("*.md") if "tags: [parameters" in page.read_text("utf-8"))
 
 
-def twin(name: str) -> str:
+def export(name: str) -> str:
     """The text of the chapter's .ipynb file. It names no paired file, so saving it writes nowhere else."""
     source = jupytext.read(BOOK / f"{name}.md")
     number = numbers.of_chapters(BOOK)[name]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Model
-from .compiled.bridge import Bridge
+from .callback import SlowdownCallback
 
 # At each stop, the crossings of the detector on each road and the attempts, both counted from time 0.
 Reports = Iterator[tuple[np.ndarray, int]]
@@ -25,7 +25,7 @@ class Job:
     """
 
     model: Model
-    bridge: Bridge  # to the slowdown, for compiled code
+    callback: SlowdownCallback  # to the slowdown, for compiled code
     plan: Any  # whatever the engine prepared for this call; see `choice.Engine`
     roads: np.ndarray  # laid out by `compiled.roads`
     seed: np.random.SeedSequence

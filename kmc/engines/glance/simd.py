@@ -1,4 +1,4 @@
-"""Two operations on several uint32 at once, which numba does not vectorise by itself."""
+"""Two SIMD operations on several uint32 at once, which numba does not vectorise by itself."""
 
 from typing import Any
 

@@ -15,16 +15,16 @@ import cloudpickle
 
 from .authorship import is_library
 
-Work = Callable[..., Any]  # called as work(*task, watch)
+Work = Callable[..., Any]  # called as work(*task, cancellation)
 
 _HEAVY = 50_000  # bytes; Dask keeps a copy of every task's arguments, so more than this is sent apart
-_KEPT = 2  # opened parcels in a worker
+_KEPT = 2  # calls whose work is kept, unpickled, in a worker
 _sent: dict[str, Work] = {}  # by token, for workers that share the caller's process
 _opened: dict[str, Work] = {}
 _lock = threading.Lock()
 
 
-class _Parcel:
+class _PickledWork:
     """Work that survives any executor's pickling. A process opens it once, for all the tasks of one call."""
 
     def __init__(self, payload: bytes) -> None:
@@ -48,21 +48,21 @@ class _Parcel:
 @contextlib.contextmanager
 def packed(work: Work, executor: Executor) -> Iterator[Any]:
     """What to submit to `executor` in place of `work`."""
-    parcel = _Parcel(_serialise(work))
+    pickled = _PickledWork(_serialise(work))
     client = getattr(executor, "_client", None)  # Dask's executor has one
-    _sent[parcel.token] = work
+    _sent[pickled.token] = work
     try:
-        if client is not None and len(parcel.payload) > _HEAVY:
+        if client is not None and len(pickled.payload) > _HEAVY:
             # The result of a task is shared by all that use it and, unlike scattered data, survives a lost worker.
-            yield client.submit(_unchanged, parcel, pure=False)
+            yield client.submit(_unchanged, pickled, pure=False)
         else:
-            yield parcel
+            yield pickled
     finally:
-        del _sent[parcel.token]
+        del _sent[pickled.token]
 
 
-def _unchanged(parcel: _Parcel) -> _Parcel:
-    return parcel
+def _unchanged(pickled: _PickledWork) -> _PickledWork:
+    return pickled
 
 
 def _serialise(work: Work) -> bytes:

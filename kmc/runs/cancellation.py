@@ -13,8 +13,10 @@ import numpy as np
 POLL = 0.1  # seconds between looks at the bar and at Ctrl-C
 
 
-class Watch:
-    """The line from the caller to its tasks. Compiled loops ignore signals, but they read `halt`.
+class Cancellation:
+    """A token by which the caller stops its tasks, and they report their progress.
+
+    Compiled loops ignore signals, but they read `halt`.
 
     A copy in another process has its own flag, and raises it when `marker`, a file, appears.
     """
@@ -26,7 +28,7 @@ class Watch:
         self.marker = marker or f"kmc-stop-{uuid.uuid4().hex}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Watch, (self.marker,)
+        return Cancellation, (self.marker,)
 
     def _path(self) -> Path:
         return Path(tempfile.gettempdir(), self.marker)

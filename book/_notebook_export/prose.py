@@ -38,7 +38,7 @@ class Prose:
         text = BLOCK.sub(self._block, text)
         if left := OTHER_MYST.search(text):
             raise ValueError(
-                f"twins/prose.py cannot convert {text[left.start() :][:60]!r}. "
+                f"book/_notebook_export/prose.py cannot convert {text[left.start() :][:60]!r}. "
                 "book/guide/contributing.md lists the MyST that a chapter may use."
             )
         return text.strip()

@@ -7,9 +7,9 @@ from numpy import uint64
 
 from ...kernels import last_distance
 from ..compiled.jit import helper
-from ..convention import Job
+from ..interface import Job
 from ..kernel import fixed_point
-from .law import Law, law
+from .slowdown import CompiledSlowdown, compile_slowdown
 
 CROWDED = 16  # with more than one car in this many cells, a vectorised sum over cells beats a sum over cars
 
@@ -20,7 +20,7 @@ class Ring(NamedTuple):
     kappa: np.ndarray  # int64 (cells,)
     reach: int
     jump: int
-    law: Law
+    slowdown: CompiledSlowdown
     crossings: np.ndarray  # int64 (1,)
     halt: np.ndarray
 
@@ -34,7 +34,7 @@ def pack(job: Job) -> Ring:
         kappa=kappa,
         reach=last_distance(kappa),
         jump=job.model.jump,
-        law=law(job, scale),
+        slowdown=compile_slowdown(job, scale),
         crossings=np.zeros(1, np.int64),
         halt=job.halt,
     )

@@ -5,23 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...slowdowns import Arrhenius, Power
-from ..compiled import bridge
+from .. import callback
 from ..compiled.jit import helper
-from ..convention import Job
+from ..interface import Job
 from .exponential import exp_minus
 
 LINEAR, SQUARE, POWER, ARRHENIUS, OWN = range(5)
 
 
-class Law(NamedTuple):
+class CompiledSlowdown(NamedTuple):
     kind: int
     parameter: float  # p or β
-    address: np.ndarray  # of the reader's function; see `bridge`
+    address: np.ndarray  # of the reader's function; see `callback`
     scale: float  # w = integer weight / scale
     mass: float  # the largest w
 
 
-def law(job: Job, scale: float) -> Law:
+def compile_slowdown(job: Job, scale: float) -> CompiledSlowdown:
     function = job.model.slowdown
     kind, parameter = OWN, 0.0  # also for a subclass of a built-in, which may compute anything
     if type(function) is Power:
@@ -30,26 +30,26 @@ def law(job: Job, scale: float) -> Law:
     if type(function) is Arrhenius:
         kind = ARRHENIUS
         parameter = function.strength
-    return Law(kind, parameter, job.bridge.address, scale, job.model.mass)
+    return CompiledSlowdown(kind, parameter, job.callback.address, scale, job.model.mass)
 
 
 @helper
-def slowdown(law: Law, weight: int) -> float:
+def evaluate(g: CompiledSlowdown, weight: int) -> float:
     """Return g."""
-    return slowdown_of_kind(law, law.kind, weight)
+    return evaluate_kind(g, g.kind, weight)
 
 
 @helper
-def slowdown_of_kind(law: Law, kind: int, weight: int) -> float:
-    """`kind` is `law.kind`, passed apart so that a loop can make it a constant."""
+def evaluate_kind(g: CompiledSlowdown, kind: int, weight: int) -> float:
+    """`kind` is `g.kind`, passed apart so that a loop can make it a constant."""
     # A true division, so that three cars in ten cells fall on the same side of a step as 0.3 does. A small power
     # is nearly a step, at w = 1. The other kinds are smooth, and take the faster product.
     if kind == OWN:
-        return bridge.call(law.address, min(weight / law.scale, law.mass))
+        return callback.call(g.address, min(weight / g.scale, g.mass))
     if kind == POWER:
-        return max(1 - weight / law.scale, 0.0) ** law.parameter
-    w = weight * (1 / law.scale)
+        return max(1 - weight / g.scale, 0.0) ** g.parameter
+    w = weight * (1 / g.scale)
     if kind == ARRHENIUS:
-        return exp_minus(law.parameter * w)
+        return exp_minus(g.parameter * w)
     free = max(1 - w, 0.0)
     return free if kind == LINEAR else free * free

@@ -1,18 +1,13 @@
 format: jb-book
 root: index
 parts:
-  - caption: Theory
+  - caption: The paper
     numbered: 1
     chapters:
+      - file: verdicts
       - file: model
-      - file: exclusion
-      - file: conservation
       - file: mesoscopic
       - file: algorithms
-      - file: glance
-  - caption: The paper's experiments
-    numbered: 1
-    chapters:
       - file: speedup
       - file: look_ahead
       - file: slowdown
@@ -22,12 +17,17 @@ parts:
     chapters:
       - file: long_jumps
       - file: pairs
-      - file: known_results
+      - file: glance
       - file: real_road
-      - file: verdicts
-      - file: benchmark
       - file: own_road
       - file: outlook
+  - caption: Background and checks
+    numbered: 1
+    chapters:
+      - file: exclusion
+      - file: conservation
+      - file: known_results
+      - file: benchmark
   - caption: Guide
     chapters:
       - file: guide/building

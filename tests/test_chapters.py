@@ -54,17 +54,17 @@ def test_the_notebook_is_plain_markdown_and_paired_with_nothing(name):
 def test_myst_becomes_markdown():
     prose = Prose(BOOK)
     text = ":::{prf:lemma} The race\n:label: race\nBy {eq}`rule` {cite}`suntan`,\n\n$$\na\n+ b\n$$ (rule)\n:::"
-    assert prose.convert(text) == "> **Lemma 5.1: The race**\n>\n> By (1.1) [1],\n>\n> $$a + b \\tag{1.1}$$"
+    assert prose.convert(text) == "> **Lemma 4.1: The race**\n>\n> By (2.1) [1],\n>\n> $$a + b \\tag{2.1}$$"
     assert prose.references().startswith("## References\n\n1. Yi")
     folded = prose.convert(":::{admonition} Solution\n:class: dropdown\nSee [it](model.md).\n:::")
-    assert folded == "<details><summary><b>Solution</b></summary>\n\nSee it (chapter 1).\n\n</details>"
+    assert folded == "<details><summary><b>Solution</b></summary>\n\nSee it (chapter 2).\n\n</details>"
     with pytest.raises(ValueError, match="cannot convert"):
         prose.convert("A {term}`road`.")
 
 
 @each_chapter
 def test_every_parameter_is_explained_checked_and_used(name):
-    declared, setup, *rest = [cell.source for cell in source(name) if cell.cell_type == "code"]
+    declared, _, setup, *rest = [cell.source for cell in source(name) if cell.cell_type == "code"]
     listed = papermill.inspect_notebook(notebook(name))
     assert list(listed) == re.findall(r"^(\w+):", declared, re.M)
     assert all(row["help"] for row in listed.values())
@@ -83,7 +83,7 @@ def test_every_parameter_is_explained_checked_and_used(name):
 
 @each_chapter
 def test_a_visible_cell_fits_the_page_and_uses_only_visible_names(name):
-    known = set(dir(builtins))
+    known = {"page", *dir(builtins)}
     for cell in source(name):
         hidden = tags(cell) & {"hide-input", "remove-input", "remove-cell"} and "parameters" not in tags(cell)
         if cell.cell_type == "code" and not hidden:
@@ -124,3 +124,16 @@ def test_a_notebook_first_says_how_to_install_kmc_and_which_version_wrote_it(nam
     note = nbformat.read(notebook(name), 4).cells[0].source.splitlines()[2]
     assert f"version {kmc.__version__} " in note and 'pip install ".[book]"' in note and "clone" in note
     assert "pip install kmc" not in notebook(name).read_text("utf-8")
+
+
+@each_chapter
+def test_the_imports_show_and_the_preamble_is_folded(name):
+    _, imports, preamble, *_ = [cell for cell in source(name) if cell.cell_type == "code"]
+    assert "import kmc" in imports.source and tags(imports) == set()
+    assert "page = Chapter(" in preamble.source and tags(preamble) == {"hide-input"}
+
+
+def test_the_paper_comes_first_and_unbroken():
+    first = ["verdicts", "model", "mesoscopic", "algorithms", "speedup", "look_ahead", "slowdown", "jumps"]
+    order = list(numbers.of_chapters(BOOK))
+    assert (order[:8], order[-4:]) == (first, ["exclusion", "conservation", "known_results", "benchmark"])

@@ -33,7 +33,8 @@ def export(name: str) -> str:
     cells = []
     for cell in source.cells:
         if cell.cell_type == "code":
-            cells.append(_code(cell, number))
+            is_solution = "<summary><b>Solution" in cells[-1].source
+            cells.append(_code(cell, number, is_solution))
         elif text := prose.convert(cell.source):
             cells.append(new_markdown_cell(text))
     title, _, opening = cells[0].source.removeprefix("# ").partition("\n")
@@ -45,7 +46,7 @@ def export(name: str) -> str:
     return nbformat.writes(new_notebook(cells=cells, metadata={"kernelspec": source.metadata.kernelspec})) + "\n"
 
 
-def _code(cell: nbformat.NotebookNode, number: int) -> nbformat.NotebookNode:
+def _code(cell: nbformat.NotebookNode, number: int, is_solution: bool) -> nbformat.NotebookNode:
     """The same code, folded where the book folds it."""
     tags = set(cell.metadata.get("tags", ()))
     code = cell.source.strip()
@@ -56,7 +57,9 @@ def _code(cell: nbformat.NotebookNode, number: int) -> nbformat.NotebookNode:
     folded = {}
     if tags & {"hide-input", "remove-input", "hide-cell"}:
         folded["source_hidden"] = True
-        summary = "The code of the solution" if "hide-cell" in tags else "The code behind the result below"
+        summary = "The code of the solution" if is_solution else "The code behind the result below"
+        if "page = Chapter(" in code:
+            summary = "Check the parameters, and set up the page that shows the results"
         code = f"# {summary}\n{code}"  # JupyterLab shows a folded cell's first line
     if tags & {"hide-output", "hide-cell"}:
         folded["outputs_hidden"] = True

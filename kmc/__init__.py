@@ -5,8 +5,9 @@ The public names are those in ``__all__``, here and in each module listed there.
 
 from . import kernels, slowdowns, starts, theory
 from ._version import VERSION
+from .calibration import calibrate
 from .model import Model
 from .runs import simulate, sweep
 
 __version__ = VERSION
-__all__ = ["Model", "kernels", "simulate", "slowdowns", "starts", "sweep", "theory"]
+__all__ = ["Model", "calibrate", "kernels", "simulate", "slowdowns", "starts", "sweep", "theory"]

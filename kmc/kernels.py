@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _checks
 
-__all__ = ["Constant", "Exponential", "Linear"]
+__all__ = ["Average", "Constant", "Exponential", "Linear"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,16 @@ class Linear(_Window):
         return 2 * (1 - (np.arange(self.reach) + 0.5) / self.reach)
 
 
+class Average(_Window):
+    """`Linear(reach)` scaled to a mass of 1.
+
+    The weight w is then a weighted mean of the density over the next `reach` cells, on a road of any length.
+    """
+
+    def _values(self, cells: int) -> np.ndarray:
+        return Linear(self.reach)._values(cells) * (cells / self.reach)
+
+
 @dataclass(frozen=True)
 class Exponential:
     """κ_d ∝ exp(−λd/M) with mean 1 over d = 1 … M, where `decay` is λ.
@@ -54,7 +64,7 @@ class Exponential:
         return shape * (cells / shape.sum())
 
 
-BUILT_IN = (Constant, Linear, Exponential)
+BUILT_IN = (Constant, Linear, Average, Exponential)
 
 
 def is_built_in(kernel: Any) -> bool:

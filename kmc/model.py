@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from . import _checks, kernels, slowdowns
 
-Kernel = kernels.Constant | kernels.Linear | kernels.Exponential | Sequence[float] | Callable[[float], float]
+BuiltInKernel = kernels.Constant | kernels.Linear | kernels.Average | kernels.Exponential
+Kernel = BuiltInKernel | Sequence[float] | Callable[[float], float]
 
 
 @dataclass(frozen=True)

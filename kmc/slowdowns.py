@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 
-__all__ = ["Arrhenius", "Power"]
+__all__ = ["Arrhenius", "Knee", "Power"]
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,30 @@ class Arrhenius:
         return np.exp(-self.strength * np.asarray(weight))
 
 
-BUILT_IN = (Power, Arrhenius)
+@dataclass(frozen=True)
+class Knee:
+    """g(w) = (1 + (w/knee)^sharpness)^−tail, the slowdown that `kmc.calibrate` fits.
+
+    Drivers ignore light traffic and begin to slow near w = `knee`, the more abruptly for a larger `sharpness`. Well
+    beyond the knee, g falls as w to the power −`sharpness` × `tail`.
+    """
+
+    knee: float
+    sharpness: float
+    tail: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "knee", _checks.real("knee", self.knee, zero=False))
+        object.__setattr__(self, "sharpness", _checks.real("sharpness", self.sharpness, zero=False))
+        object.__setattr__(self, "tail", _checks.real("tail", self.tail))
+
+    def __call__(self, weight: ArrayLike) -> Any:
+        with np.errstate(divide="ignore"):  # in logarithms, so that a sharp knee cannot overflow
+            exponent = self.sharpness * (np.log(weight) - np.log(self.knee))
+        return np.exp(-self.tail * np.logaddexp(0, exponent))
+
+
+BUILT_IN = (Power, Arrhenius, Knee)
 
 
 def is_built_in(slowdown: Any) -> bool:

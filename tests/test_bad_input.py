@@ -8,8 +8,8 @@ import pytest
 
 import kmc
 from kmc import starts, theory
-from kmc.kernels import Constant, Exponential, Linear
-from kmc.slowdowns import Arrhenius, Power
+from kmc.kernels import Average, Constant, Exponential, Linear
+from kmc.slowdowns import Arrhenius, Knee, Power
 
 NAN, INF = math.nan, math.inf
 MODEL = kmc.Model(10, Exponential(3), Power(1))
@@ -48,6 +48,8 @@ CALLS = [
     (Constant, {}, {"reach": [0, 1.5, None]}),
     (Linear, {}, {"reach": [-1, INF]}),
     (Exponential, {}, {"decay": [-1, NAN, "1"]}),
+    (Average, {}, {"reach": [0, 2.5]}),
+    (Knee, {"knee": 0.1, "sharpness": 6, "tail": 1}, {"knee": [0, NAN], "sharpness": [0, INF], "tail": [-1, "1"]}),
     (Power, {}, {"exponent": [-1, INF]}),
     (Arrhenius, {}, {"strength": [-1, NAN]}),
     (starts.random, {"cells": 5, "cars": 2}, {"cells": [1, 10**12], "cars": [6, -1, 0.5], "seed": [-1]}),

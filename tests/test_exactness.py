@@ -13,8 +13,8 @@ from rings import RINGS, bits, engines_for, score, velocities
 
 import kmc
 from kmc import theory
-from kmc.kernels import Constant, Exponential, Linear
-from kmc.slowdowns import Arrhenius, Power
+from kmc.kernels import Average, Constant, Exponential, Linear
+from kmc.slowdowns import Arrhenius, Knee, Power
 
 CASES = [pytest.param(r, e, id=f"{e}-{r.name}") for r in RINGS for e in engines_for(r.model)]
 
@@ -52,6 +52,8 @@ HARD = {
     "all but one": (kmc.Model(12, Constant(10), Arrhenius(5), jump=2), "111000010000"),
     "sparse": (kmc.Model(40, Constant(7), Arrhenius(40)), "111" + "0" * 37),
     "no kernel": (kmc.Model(7, [], Arrhenius(2), rate=1.5), "1100100"),
+    "average and knee": (kmc.Model(12, Average(6), Knee(0.3, 4, 0.4)), "111100000100"),
+    "sharp knee": (kmc.Model(10, Constant(6), Knee(0.15, 3000, 1e-3), jump=2), "1101000000"),
     "one car": (kmc.Model(5, Linear(5), Power(1), jump=4), "00100"),
     "can get stuck": (kmc.Model(9, [0, 9, 0, 9], Power(1)), "111000000"),
 }

@@ -154,7 +154,7 @@ def test_a_notch_is_seen_on_a_long_ring_whose_weight_never_changes():
 
 
 def test_a_notch_that_the_probes_miss_is_never_clipped(monkeypatch):
-    monkeypatch.setattr(fit.probes, "_likely_sums", lambda entries: entries[:0])
+    monkeypatch.setattr(fit.probes, "likely_weights", lambda model: np.empty(0))
     model = kmc.Model(101, Constant(101), notched(30 / 101))
     options = {"densities": [31 / 101], "duration": 3000, "replicas": 4, "seed": 0}
     with pytest.raises(ValueError, match=r"^slowdown has a feature at w = 0\.297"):

@@ -17,6 +17,8 @@ model = kmc.Model(100, kmc.kernels.Exponential(0), kmc.slowdowns.Power(1))
 diagram = kmc.sweep(model, [0.3], seed=0)
 diagram.to_netcdf()
 assert abs(diagram.velocity.mean() - kmc.theory.ring_velocity(model, 30)) < 0.02
+density = range(2, 120)
+assert kmc.calibrate(density, [70 - k / 2 for k in density], units="us", seed=0).rate > 4
 print(kmc.__file__)
 """
 
@@ -45,6 +47,7 @@ def test_a_clean_install_runs_a_sweep(source, tmp_path):
     assert "matplotlib" not in call(python, "-m", "pip", "freeze")
     package = Path(call(python, "-c", SWEEP, cwd=tmp_path)).parent
     assert package.is_relative_to(tmp_path / "env")
+    assert (package / "book" / "detectors" / "freeway_summary.csv").exists()
 
     # Now with nowhere to cache. Permissions do not stop root, but a file in place of each folder does.
     for cache in list(package.rglob("__pycache__")):

@@ -14,8 +14,9 @@ MAY_IMPORT = {
     "engines": {"engines"},
     "runs": {"runs", "engines"},
     "theory": {"theory"},
+    "calibration": {"calibration", "runs"},
     "plots": {"plots", "theory"},
-    "book": {"book", "plots", "theory", "runs", "engines"},
+    "book": {"book", "calibration", "plots", "theory", "runs", "engines"},
 }
 
 

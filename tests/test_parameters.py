@@ -29,6 +29,9 @@ def read(**values):
         ("slowdown", "kmc.slowdowns.Power(2)", kmc.slowdowns.Power(2)), ("start", "Jam", "jam"),
         ("kernel", "(3, 2, 1)", [3.0, 2.0, 1.0]), ("kernel", str(tuple(np.ones(2))), [1.0, 1.0]),
         ("kernel", "(3,)", [3.0]), ("jumps", "range(1, 4)", [1, 2, 3]), ("sizes", "range(10, 31, 10)", [10, 20, 30]),
+        ("kernel", "average(100)", kmc.kernels.Average(100)), ("slowdown", "Power(p=2)", kmc.slowdowns.Power(2)),
+        ("slowdown", "Knee(0.1, 6, 1e-1)", kmc.slowdowns.Knee(0.1, 6, 0.1)),
+        ("slowdown", "Knee(0.1, tail=0.2, sharpness=6)", kmc.slowdowns.Knee(0.1, 6, 0.2)),
         ("output", 2024, "2024"), ("output", "", None),
     ],
 )  # fmt: skip
@@ -44,6 +47,7 @@ def test_values_as_typed(name, typed, meant):
         ("densities", "0 to 1 by 0"), ("densities", {"a": 1}), ("decays", "1,000"), ("decays", "nan"),
         ("decays", [[1]]), ("replicas", 0), ("duration", "1h"), ("duration", -1), ("seed", -1), ("jumps", [1.5]),
         ("kernel", "Gauss(3)"), ("kernel", "Linear(0.5)"), ("kernel", "print('hello')"), ("slowdown", "1 - w"),
+        ("slowdown", "Knee(0.1, 6)"), ("slowdown", "Knee(0,1, 6, 1)"), ("slowdown", "Knee(1, knee=1, tail=1)"),
         ("output", ["a"]), ("output", 1.5), ("output", True), ("start", "queue"),
     ],
 )  # fmt: skip

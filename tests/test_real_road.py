@@ -1,19 +1,25 @@
 """Fitting the model to a road, and what the chapter reports of it."""
 
+import io
 import re
+import shlex
 
 import numpy as np
 import pandas as pd
+import papermill.cli
 import pytest
 import xarray as xr
-from chapters import prose, run
+from chapters import ROOT, prose
 
 import kmc
-from kmc.book.detectors import capacity, fitting, models, report
-from kmc.book.detectors.reading import read_road
-from kmc.book.detectors.road import Readings
-from kmc.book.detectors.summary import s3_speed
-from kmc.book.detectors.units import US
+from kmc.book import freeway_summary, read_detectors
+from kmc.book.detectors import fitting, models, report
+from kmc.book.detectors.reading import Readings, read_road
+from kmc.book.detectors.summary import s3_speed, summarise
+from kmc.calibration.units import US
+
+# The chapters to which `real_road` carries its fit: a file that records the model, and parameters for a short run.
+CARRIED = {"own_road": ("diagrams", {"duration": 2, "horizon": 2, "replicas": 1, "densities": 0.1})}
 
 
 def road_of(density, speed):
@@ -67,7 +73,7 @@ def test_held_out_rows_are_whole_periods():
 
 def test_capacity_is_that_of_the_curve_and_not_of_the_best_reading():
     road = noisy_road(120)
-    assert capacity.road_top(road).flow == pytest.approx(38 * s3_speed(38), rel=0.02)
+    assert road.coverage().top.flow == pytest.approx(38 * s3_speed(38), rel=0.02)
     assert "too little" not in report.coverage(road)
 
 
@@ -82,7 +88,7 @@ def test_a_short_file_has_a_capacity():
     density = np.append(np.linspace(3, 90, 80), [80] * 5)  # in veh/km
     road = road_of(density * 1.609344, 105 / np.sqrt(1 + (density / 27) ** 4) / 1.609344)
     assert float(report.tops(road, {}, {})[0][1]) == pytest.approx(105 * 27 / 2**0.5, rel=0.01)
-    assert capacity.congested_rows(road) >= 49 and "too little" not in report.coverage(road)
+    assert road.coverage().congested >= 49 and "too little" not in report.coverage(road)
 
 
 @pytest.mark.parametrize(("highest", "jammed", "shown"), [(50, 25, True), (20, 25, False), (20, 200, False)])
@@ -96,18 +102,49 @@ def test_free_flow_fixes_the_capacity_if_it_passes_the_top(highest, jammed, show
         assert "jammed branch" in report.coverage(road)
 
 
-def test_without_data_the_road_is_called_a_summary():
-    assert "not an error against observations" in report.origin(read_road(None))
+def test_a_script_gets_one_lane_in_the_files_units(tmp_path):
+    flow, speed = np.linspace(300, 1800, 30), np.linspace(110, 80, 30)
+    pd.DataFrame({"site": 7, "count": flow / 2, "speed": speed}).to_csv(tmp_path / "a.csv", index=False)
+    table = read_detectors(tmp_path / "a.csv", "Metric", lanes=2, interval="15 min", station=7)
+    assert table.to_numpy() == pytest.approx(np.transpose([flow / speed, speed, flow]))
+    assert (list(table), table.attrs["units"], table.attrs["dropped"]) == (["density", "speed", "flow"], "metric", {})
+    for name, value in {"units": "si", "lanes": 0, "interval": "soon", "vehicle_length": -1, "path": 3}.items():
+        with pytest.raises((TypeError, ValueError), match=f"^{name}"):
+            read_detectors(**{"path": tmp_path / "a.csv", name: value})
 
 
-def test_the_chapter_on_a_file(tmp_path):
+def from_bins(bins):
+    return read_road(bins.loc[bins.index.repeat(bins["count"])])
+
+
+def test_a_summary_gives_the_fit_and_the_error_of_its_rows_and_copies_none():
+    road = noisy_road(120)
+    rows = pd.DataFrame({"density": 240 * road.density, "speed": 15 * road.speed, "flow": road.flow})
+    bins = pd.read_csv(io.StringIO(summarise(rows)), comment="#")
+    bins.attrs["units"] = "us"
+    assert bins["count"].sum() == len(rows) and bins["count"].min() >= 5
+    errors = []
+    for each in road, from_bins(bins):
+        errors.append(fitting.error(each, fitting.fit("free", each.density, each.speed).speed(each.density)))
+    assert errors[1] == pytest.approx(errors[0], rel=0.01)
+
+
+@pytest.mark.parametrize(("units", "per_mph"), [("us", 1), ("metric", 1.609344)])
+@pytest.mark.parametrize(("family", "error"), [("s3", 5.74), ("free", 5.75), ("paper", 7.33)])
+def test_the_freeways_summary_gives_the_errors_of_its_18144_rows(units, per_mph, family, error):
+    road = from_bins(freeway_summary(units))
+    assert (len(road.density), road.bins["count"].min()) == (18_144, 5)
+    fitted = fitting.fit(family, road.density, road.speed).speed(road.density)
+    assert fitting.error(road, fitted) / per_mph == pytest.approx(error, abs=0.02)
+
+
+def test_the_chapter_on_a_file_and_the_commands_that_it_prints(tmp_path, execute):
     road = noisy_road(120)
     heading = "=1+1 <b>$x$</b> `a`"
     density, speed = np.append(road.density * 149.129, 170), np.append(road.speed * 24.1402, 1)  # one is overfull
     pd.DataFrame({heading: density, "km/h": speed}).to_csv(tmp_path / "*my* road.csv", index=False)
     arguments = {"data": "*my* road.csv", "density_column": "1", "speed_column": "2", "duration": "20", "output": "out"}
-    result = run("real_road", tmp_path, *(word for item in arguments.items() for word in ("-p", *item)))
-    assert result.returncode == 0, result.stderr
+    execute(ROOT / "notebooks" / "real_road.ipynb", arguments | {"reach": 80})
 
     text = prose(tmp_path)
     assert f"`` {heading} ``" in text and "` *my* road.csv `" in text
@@ -120,10 +157,27 @@ def test_the_chapter_on_a_file(tmp_path):
     assert (fit.speed.units, fit.rows, fit.dropped) == ("km/h", np.sum(speed > 0), np.sum(speed <= 0))
     misses = np.interp(seen.density, curve.density, curve.speed) - seen.speed.values
     assert fit.rmse == pytest.approx(np.sqrt(np.mean(misses**2)))
-    assert f"**{fit.rmse:.2f} km/h**" in text
+    curve = fit.isel(point=fit.series == "calibrated_simulated")
+    misses = np.interp(seen.density, curve.density, curve.speed) - seen.speed.values
+    assert fit.calibrated_rmse == pytest.approx(np.sqrt(np.mean(misses**2)))
+    assert f"**{fit.calibrated_rmse:.2f} km/h**" in text and "needs data" not in text
     assert len(pd.read_csv(tmp_path / "out" / "real_road_fit.csv")) == fit.sizes["point"]
 
     pasted = {}
     code = re.search(r"```python\n(.*?)```", text, re.S)[1]
     exec(code, pasted)
-    assert isinstance(pasted["model"], kmc.Model) and fit.model in code
+    model = pasted["model"]
+    assert model.kernel == kmc.kernels.Average(80) and fit.calibrated_model in code
+
+    commands = [shlex.split(block.replace("\\\n", "")) for block in re.findall(r"```bash\n(.*?)```", text, re.S)]
+    assert [command[1] for command in commands] == [f"notebooks/{name}.ipynb" for name in CARRIED]
+    for (_, path, _, *options), (name, (file, short)) in zip(commands, CARRIED.items(), strict=True):
+        parsed = papermill.cli.papermill.make_context("papermill", [path, "out.ipynb", *options]).params["parameters"]
+        execute(ROOT / path, dict(parsed) | short)
+        ran = xr.load_dataset(tmp_path / "results" / f"{name}_{file}.nc")
+        assert (ran.cells, ran.rate, ran.kernel, ran.slowdown) == (
+            1000,
+            model.rate,
+            str(model.kernel),
+            str(model.slowdown),
+        )

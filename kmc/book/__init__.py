@@ -4,6 +4,8 @@ The names in `__all__` are public, so that a copy of the template chapter keeps 
 """
 
 from .chapter import Chapter
+from .detectors.reader import read_detectors
+from .detectors.summary import freeway_summary
 from .estimates import mean, peak
 
-__all__ = ["Chapter", "mean", "peak"]
+__all__ = ["Chapter", "freeway_summary", "mean", "peak", "read_detectors"]

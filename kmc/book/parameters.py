@@ -1,6 +1,7 @@
 """Reading a chapter's parameters as people type them. A name means the same thing in every chapter."""
 
 import ast
+import dataclasses
 import difflib
 import math
 import os
@@ -13,7 +14,7 @@ import numpy as np
 
 from .. import _checks, kernels, slowdowns
 from . import typed
-from .detectors.units import SECONDS
+from .detectors.headings import SECONDS
 
 Reader = Callable[[str, Any], Any]
 
@@ -88,14 +89,28 @@ def _built(name: str, value: Any, kinds: tuple[type, ...]) -> Any:
     if not isinstance(value, str):
         return value
     known = {kind.__name__.lower(): kind for kind in kinds}
-    # An optional module, the name, and one argument with an optional keyword: kmc.kernels.Linear(reach=5).
-    call = re.fullmatch(r"\s*(?:[\w.]+\.)?(\w+)\s*\((?:\s*\w+\s*=)?(.*)\)\s*", value)
+    call = re.fullmatch(r"\s*(?:[\w.]+\.)?(\w+)\s*\((.*)\)\s*", value)  # as in kmc.kernels.Linear(reach=5)
     if not call or call[1].lower() not in known:
-        raise ValueError(f"{name} must be {' or '.join(f'{kind.__name__}(x)' for kind in kinds)}, got {value!r}")
+        raise ValueError(f"{name} must be {' or '.join(map(_usage, kinds))}, got {value!r}")
+    kind = known[call[1].lower()]
+    fields = [field.name for field in dataclasses.fields(kind)]
+    given = call[2].split(",")
+    arguments = {}
     try:
-        return known[call[1].lower()](_number("its argument", call[2]))
+        for field, argument in zip(fields, given, strict=False):
+            keyword, _, number = argument.rpartition("=")
+            if keyword and len(fields) > 1:  # a lone argument needs no name, so any will do
+                field = keyword.strip()
+            arguments[field] = _number(field, number)
+        if len(given) != len(fields) or set(arguments) != set(fields):
+            raise ValueError(f"it must be written {_usage(kind)}")
+        return kind(**arguments)
     except ValueError as error:
         raise ValueError(f"{name} is {value!r}, but {error}") from None
+
+
+def _usage(kind: type) -> str:
+    return f"{kind.__name__}({', '.join(field.name for field in dataclasses.fields(kind))})"
 
 
 def _kernel(name: str, value: Any) -> Any:
@@ -161,6 +176,7 @@ READERS: dict[str, Reader] = {
     "kernel": _kernel,
     "slowdown": partial(_built, kinds=slowdowns.BUILT_IN),
     "start": _start,
+    "reach": _one(_checks.whole, low=2, high=10_000),
     "data": _text,
     "units": _optional(_word("us", "metric")),
     **dict.fromkeys(("flow_column", "speed_column", "density_column", "station_column", "sheet"), _optional(_column)),

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 import charset_normalizer
 
@@ -21,7 +22,7 @@ def to_lines(content: bytes, name: str) -> tuple[list[str], str]:
     encoding = _encoding(content)
     if not encoding:
         raise ValueError(f"data must be a text file, but {name!r} is in no encoding that is known. Save it as UTF-8.")
-    text = content.decode(encoding, errors="replace")
+    text = unicodedata.normalize("NFC", content.decode(encoding, errors="replace"))  # as names are typed
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")  # marks, and the padding that some programs leave
     text = text.replace("\x00", "\ufffd")  # pandas would end the cell there, and so cut a number short
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ... import plots
-from .fitting import FAMILIES, Fit
-from .road import Readings
+from ...calibration.curves import Fit
+from .fitting import LABELS
+from .reading import Readings
 
 MOST_DOTS = 20_000
 
@@ -20,7 +22,9 @@ def diagrams(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]
     units = road.units
     end = max(1.1 * road.density.max(), 0.3)
 
-    if road.observed:
+    if road.bins is not None:
+        _draw_bins(axes, road.bins)
+    elif road.observed:
         # Drawn by lot, since even steps through the file could fall in step with the day.
         rows = np.random.default_rng(0).permutation(len(road.density))[:MOST_DOTS]
         size = 1.5 if len(rows) > 2000 else 3
@@ -33,15 +37,15 @@ def diagrams(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]
     rho = np.linspace(0, end, 300)
     for name, line in (("greenshields", ":"), ("s3", "-")):
         speed = fits[name].speed(rho)
-        look = {"color": "black", "lw": 0.9, "ls": line, "zorder": 3, "label": FAMILIES[name].label}
+        look = {"color": "black", "lw": 0.9, "ls": line, "zorder": 3, "label": LABELS[name]}
         _draw(axes, road, rho, speed, 3600 * rho * speed, **look)
 
-    for name, look in plots.looks("", ["free", "paper"]).items():
+    for name, look in plots.looks("", ["calibrated" if "calibrated" in sweeps else "free", "paper"]).items():
         shown = sweeps[name].sel(density=slice(0, end))
         flow = 3600 * shown.density * shown.velocity  # steadier than the count at one detector
         shown = shown.assign(flow=flow, velocity=shown.velocity * units.per_speed)
         shown = shown.assign_coords(density=shown.density * units.per_density)
-        plots.triptych(axes, shown, label=FAMILIES[name].label, **look)
+        plots.triptych(axes, shown, label=LABELS[name], **look)
 
     axes[0].set(xlabel=f"density ({units.density})", ylabel="flow (veh/h)")
     axes[1].set(xlabel=f"density ({units.density})", ylabel=f"speed ({units.speed})")
@@ -50,6 +54,14 @@ def diagrams(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]
         ax.set(xlim=(0, None), ylim=(0, None))
     plots.legend(figure, 3)
     return figure
+
+
+def _draw_bins(axes: Sequence[Axes], bins: pd.DataFrame) -> None:
+    """Each bin's mean, with a bar of one standard deviation."""
+    look: dict[str, Any] = {"fmt": ".", "ms": 3, "color": "0.35", "ecolor": "0.8", "elinewidth": 1, "zorder": 1}
+    axes[0].errorbar(bins["density"], bins["flow"], bins["flow_sd"], label="Readings, by bins", **look)
+    axes[1].errorbar(bins["density"], bins["speed"], bins["speed_sd"], **look)
+    axes[2].errorbar(bins["flow"], bins["speed"], bins["speed_sd"], bins["flow_sd"], **look)
 
 
 def _draw(axes: Sequence[Axes], road: Readings, density: Any, speed: Any, flow: Any, **look: Any) -> None:

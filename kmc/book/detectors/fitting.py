@@ -1,15 +1,11 @@
-"""Four curves of speed against density, fitted by least squares. All is in cells and seconds."""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""The chapter's four curves of speed against density, and their errors. All is in cells and seconds."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from .road import Readings
+from ...calibration.curves import KNEE, RATES, Family, Fit, least_squares
+from .reading import Readings
 
 BLOCKS = 5
-_BIN = 0.0005  # cars per cell; so narrow that a fit to the bins' means is the fit to the rows
 
 
 def _greenshields(rho: np.ndarray, rate: float, jam: float) -> np.ndarray:
@@ -24,78 +20,43 @@ def _paper(rho: np.ndarray, rate: float, power: float) -> np.ndarray:
     return rate * np.maximum(1 - rho, 0) ** (1 + power)
 
 
-def _free(rho: np.ndarray, rate: float, knee: float, sharpness: float, tail: float) -> np.ndarray:
-    return rate * np.maximum(1 - rho, 0) * (1 + (rho / knee) ** sharpness) ** -tail
-
-
-class Family(NamedTuple):
-    label: str
-    formula: Callable[..., np.ndarray]
-    bounds: dict[str, tuple[float, float]]  # of the formula's parameters, in order
-    starts: list[tuple[float, ...]]
-
-
-# The bounds keep a poorly fixed curve finite, and quick to simulate.
-_RATE = (0.1, 12)
 FAMILIES = {
-    "greenshields": Family("Greenshields", _greenshields, {"rate": _RATE, "jam": (0.02, 10)}, [(4, 0.5), (4, 2)]),
-    "s3": Family(
-        "S3", _s3, {"rate": _RATE, "critical": (0.02, 2), "sharpness": (0.5, 20)}, [(4, 0.15, 3), (4, 0.4, 2)]
-    ),
-    "paper": Family("Paper's family", _paper, {"rate": _RATE, "power": (0, 30)}, [(4, 2)]),
-    "free": Family(
-        "Free slowdown",
-        _free,
-        {"rate": _RATE, "knee": (0.02, 2), "sharpness": (1, 12), "tail": (0, 10)},
-        [(4, 0.1, 6, 0.2), (4, 0.25, 4, 0.5), (4, 0.6, 2, 2)],
-    ),
+    "greenshields": Family(_greenshields, {"rate": RATES, "jam": (0.02, 10)}, [(4, 0.5), (4, 2)]),
+    "s3": Family(_s3, {"rate": RATES, "critical": (0.02, 2), "sharpness": (0.5, 20)}, [(4, 0.15, 3), (4, 0.4, 2)]),
+    "paper": Family(_paper, {"rate": RATES, "power": (0, 30)}, [(4, 2)]),
+    "free": KNEE,
+}
+LABELS = {
+    "greenshields": "Greenshields",
+    "s3": "S3",
+    "paper": "Paper's family",
+    "free": "Free slowdown",
+    "calibrated": "Calibrated model",
 }
 
 
-class Fit(NamedTuple):
-    family: str
-    values: dict[str, float]
-
-    def speed(self, density: np.ndarray) -> np.ndarray:
-        return FAMILIES[self.family].formula(density, **self.values)
-
-
 def fit(family: str, density: np.ndarray, speed: np.ndarray) -> Fit:
-    """The curve of the family with the least squared error in speed, every row counting alike."""
-    _, formula, bounds, starts = FAMILIES[family]
-    counts, (rho, v) = binned(density, _BIN, density, speed)
-    weights = np.sqrt(counts / counts.sum())
-    lows, highs = zip(*bounds.values(), strict=True)
-
-    def misfit(values: np.ndarray) -> np.ndarray:
-        return weights * (formula(rho, *values) - v)
-
-    trials = [least_squares(misfit, start, bounds=(lows, highs), max_nfev=200) for start in starts]
-    best = min(trials, key=lambda trial: trial.cost)
-    # Rounded here, so that the values that are printed are the very ones that are simulated.
-    return Fit(family, {name: float(f"{value:.5g}") for name, value in zip(bounds, best.x, strict=True)})
-
-
-def binned(density: np.ndarray, width: float, *values: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The number of rows in each bin of density that has any, and the means of the values there."""
-    bins = (density / width).astype(int)
-    counts = np.bincount(bins)
-    used = counts > 0
-    return counts[used], [np.bincount(bins, value)[used] / counts[used] for value in values]
+    return least_squares(FAMILIES[family], density, speed)
 
 
 def error(road: Readings, predicted: np.ndarray) -> float:
     """The root-mean-square error of a speed for each row, in the reader's units."""
-    return float(np.sqrt(np.mean((predicted - road.speed) ** 2)) * road.units.per_speed)
+    squared = np.mean((predicted - road.speed) ** 2) * road.units.per_speed**2
+    if road.bins is not None:  # the readings also scatter about the means of their bins
+        squared += np.average(road.bins["speed_sd"] ** 2, weights=road.bins["count"])
+    return float(np.sqrt(squared))
 
 
 def held_out_error(family: str, road: Readings) -> float:
     """The error when each block of consecutive rows is predicted from the other blocks alone.
 
-    Neighbouring readings are alike, so rows left out at random would have near copies in the fit.
+    Neighbouring readings are alike, so rows left out at random would have near copies in the fit. A summary has no
+    order in time, so there a block is every fifth bin.
     """
     rows = len(road.density)
     blocks = np.arange(rows) * BLOCKS // rows
+    if road.bins is not None or not road.observed:
+        blocks = np.unique(road.density, return_inverse=True)[1] % BLOCKS
     predicted = np.empty(rows)
     for block in range(BLOCKS):
         out = blocks == block

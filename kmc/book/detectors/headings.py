@@ -4,8 +4,12 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from .units import SECONDS
-
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hour", "hours", "hourly"), 3600),
+    **dict.fromkeys(("day", "daily"), 86400),
+}
 QUANTITIES = ("flow", "speed", "density")
 _NAMES = {
     "flow": {"flow", "flows", "flowrate", "volume", "volumes", "vol", "count", "counts"},

@@ -1,39 +1,26 @@
-"""From a fitted curve to a model, its source code, and the speeds that it gives in simulation."""
+"""From a fitted curve to a model whose drivers see the whole ring, and from a model to its source code."""
 
-import numpy as np
-import xarray as xr
-
+from ...calibration.curves import DENSITIES as DENSITIES
+from ...calibration.curves import KNEE, Fit
+from ...calibration.curves import simulated_speed as simulated_speed
 from ...kernels import Exponential
 from ...model import Model
-from ...slowdowns import Power
-from .fitting import Fit
+from ...slowdowns import Knee, Power
 
 CELLS = 1000
-# In cars on that ring. The steps are finer where real roads have their knee.
-DENSITIES = np.concatenate([np.arange(10, 400, 10), np.arange(400, 1001, 25)]) / CELLS
 
 
 def to_model(fit: Fit, decay: float = 0) -> Model:
     """The model of the paper's family or the free slowdown. With no decay, it follows the fitted curve."""
     rate, *shape = fit.values.values()
-    if fit.family == "paper":
-        return Model(CELLS, Exponential(decay), Power(*shape), rate=rate)
-    knee, sharpness, tail = shape
-    return Model(CELLS, Exponential(decay), lambda w: (1 + (w / knee) ** sharpness) ** -tail, rate=rate)
+    return Model(CELLS, Exponential(decay), Knee(*shape) if fit.family is KNEE else Power(*shape), rate=rate)
 
 
-def source(fit: Fit) -> str:
-    """An expression for `to_model(fit)` that needs only `import kmc`."""
-    slowdown = "lambda w: (1 + (w / {knee}) ** {sharpness}) ** -{tail}"
-    if fit.family == "paper":
-        slowdown = "kmc.slowdowns.Power({power})"
-    arguments = [f"cells={CELLS}", "kernel=kmc.kernels.Exponential(0)", f"slowdown={slowdown}", "rate={rate}"]
+def source(model: Model | Fit) -> str:
+    """An expression for a model with a built-in rule, or for `to_model` of a fit, that needs only `import kmc`."""
+    if isinstance(model, Fit):
+        model = to_model(model)
+    kernel, slowdown = f"kmc.kernels.{model.kernel}", f"kmc.slowdowns.{model.slowdown}"
+    arguments = [f"cells={model.cells}", f"kernel={kernel}", f"slowdown={slowdown}", f"rate={model.rate}"]
     lines = "".join(f"    {argument},\n" for argument in arguments)
-    return f"kmc.Model(\n{lines})".format(**fit.values)
-
-
-def simulated_speed(sweep: xr.Dataset, density: np.ndarray) -> np.ndarray:
-    """The sweep's mean speed, joined by straight lines. A lone car has the top speed, and an overfull road none."""
-    densities = [0, *sweep.density.values]
-    speeds = [sweep.rate, *sweep.velocity.values.mean(axis=1)]
-    return np.interp(density, densities, speeds)
+    return f"kmc.Model(\n{lines})"

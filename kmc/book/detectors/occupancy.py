@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from ...calibration.units import Units
 from .columns import Column
 from .headings import words
-from .units import Units
 
 # The unit of a vehicle's length, its limits, and how many make a mile or a kilometre.
 _LENGTHS = {"us": ("feet", 10, 80, 5280), "metric": ("metres", 3, 15, 1000)}

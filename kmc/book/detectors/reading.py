@@ -1,173 +1,49 @@
-"""Reading a detector's file into a `Readings`, with an account of every row."""
+"""Readings in the model's units, as the chapter's tables and figure take them."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..display import literal
-from . import columns, decoding, numerals, occupancy, scaling, stations, table, unpacking
-from .columns import Choice
-from .doubts import Doubts
-from .headings import QUANTITIES
-from .listing import shown
-from .road import Readings, summary_road
-from .units import METRIC, SYSTEMS, Units
-
-MIN_ROWS = 20
+from ...calibration.coverage import Coverage, coverage
+from ...calibration.units import US, Units, system
+from .reader import read_detectors
+from .summary import s3_speed
 
 
-class Options(NamedTuple):
-    """What the reader has said about the file. The Guide's page on detector data explains each."""
+class Readings(NamedTuple):
+    """One lane. The arrays have an entry for each reading, in the order of the file."""
 
-    flow_column: Choice = None
-    speed_column: Choice = None
-    density_column: Choice = None
-    lanes: int | None = None
-    interval: float | None = None
-    decimal: str | None = None
-    station: str | None = None
-    station_column: Choice = None
-    sheet: Choice = None
-    vehicle_length: float | None = None
-    occupancy_unit: str | None = None
+    density: np.ndarray  # cars per cell, which may exceed 1
+    speed: np.ndarray  # cells per second
+    flow: np.ndarray  # cars per hour
+    units: Units  # in which to report
+    observed: bool  # or else points on a curve
+    dropped: dict[str, int]  # rows of the file, by the reason
+    notes: list[str]  # how the file was understood, as Markdown
+    bins: pd.DataFrame | None = None  # if only a summary is known; each reading then has the means of its bin
+
+    def coverage(self) -> Coverage:
+        return coverage(self.density, self.speed, self.flow)
 
 
-def read_road(data: str | None, units: str | None = None, **options: Any) -> Readings:
-    """The road in the file `data` or, without one, the summary of a freeway. The arguments are the chapter's."""
+def read_road(data: str | pd.DataFrame | None, units: str | None = None, **options: Any) -> Readings:
+    """From a file, a table of `read_detectors`, or one of `freeway_summary` with each row repeated by its count."""
     if data is None:
         if any(value is not None for value in options.values()):
             raise ValueError("data must name a file, since other parameters describe one")
-        return summary_road(SYSTEMS[units or "us"])
-    return _File(data, units, Options(**options)).read()
+        return _s3_curve(system(units or "us"))
+    table = data if isinstance(data, pd.DataFrame) else read_detectors(data, units, **options)
+    found = system(table.attrs["units"])
+    density = table["density"].to_numpy() / found.per_density
+    speed = table["speed"].to_numpy() / found.per_speed
+    bins = table.drop_duplicates() if "count" in table else None
+    dropped, notes = table.attrs.get("dropped", {}), table.attrs.get("notes", [])
+    return Readings(density, speed, table["flow"].to_numpy(), found, True, dropped, notes, bins)
 
 
-class _File:
-    """One reading of one file. A step that is in doubt assumes an answer, so that later steps can raise theirs."""
-
-    def __init__(self, name: str, units: str | None, options: Options) -> None:
-        self.options = options
-        self.units = units
-        self.doubts = Doubts()
-        self.dropped: dict[str, int] = {}
-        content, sheet = unpacking.content(name, options.sheet, options.decimal)
-        self.lines, encoding = decoding.to_lines(content, name)
-        self.table = table.find(self.lines)
-        self.choices = {quantity: getattr(options, f"{quantity}_column") for quantity in QUANTITIES}
-        self.columns = columns.choose(self.table.headings, self.choices, options.vehicle_length is not None)
-        form = f"as {encoding}, with {table.SEPARATORS[self.table.separator]} between its cells and"
-        if sheet:
-            form = f"from its sheet {literal(shown(sheet))}, with"
-        self.notes = [f"{literal(name)} is read {form} rows from line {self.table.start + 1}."]
-
-    def read(self) -> Readings:
-        with self.doubts.noted():
-            system = self._system()
-            cells = self._cells()
-            numbers = self._numbers(cells)
-            self.notes.append(" ".join(self._source(quantity) for quantity in QUANTITIES))
-            rows = self._one_lane(numbers, cells, system)
-        self.doubts.raise_any()
-        possible = rows[~scaling.impossible(rows)]
-        self.dropped["with an impossible value"] = len(rows) - len(possible)
-        self._require_enough(len(possible))
-        self.notes += scaling.remark_on_a_low_speed(possible, system)
-        dropped = {reason: count for reason, count in self.dropped.items() if count}
-        density, speed, flow = (possible[name].to_numpy() for name in ("density", "speed", "flow"))
-        return Readings(density, speed, flow, system, True, dropped, self.notes)
-
-    def _system(self) -> Units:
-        with self.doubts.noted():
-            system = scaling.choose_units(self.columns, self.units)
-            self.units = system.name
-            return system
-        self.units = None
-        return METRIC
-
-    def _cells(self) -> pd.DataFrame:
-        """The text of the measurements, in the rows of the chosen station."""
-        places = {quantity: column.place for quantity, column in self.columns.items()}
-        cells, misplaced = table.cells(self.lines, self.table, places)
-        self.dropped["inside a quoted cell of an earlier row"] = len(self.lines) - self.table.start - len(cells)
-        self.dropped["with too many or too few cells"] = int(misplaced.sum())
-        if self.table.separator != " " and misplaced.sum() > max(len(cells) / 10, 3):
-            raise ValueError(
-                f"data has more cells than headings in {misplaced.sum():,} of its {len(cells):,} rows, from line "
-                f"{misplaced.idxmax():,}. Numbers that hold the separator must be in quotes."
-            )
-        wanted = ~misplaced
-        with self.doubts.noted():
-            choice = self.options.station, self.options.station_column
-            rows, notes = stations.select(self.lines, self.table, list(places.values()), *choice)
-            self.notes += notes
-            if rows is not None:
-                wanted &= rows
-        return cells[wanted]
-
-    def _numbers(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """The rows whose measurements are all positive numbers."""
-        if self._has_occupancy():
-            cells = cells.assign(density=cells["density"].str.rstrip("% "))
-        numbers = numerals.to_numbers(cells, self.options.decimal, self.table.separator)
-        for name in [name for name in self.columns if len(numbers) and numbers[name].isna().all()]:
-            if len(self.columns) == 2 or self.choices[name]:
-                place = self.columns[name].place
-                raise ValueError(f"{name}_column must hold plain numbers, and column {place + 1} has none")
-            del self.columns[name], numbers[name]  # an export may keep the heading of what was not measured
-        numerals.require_legible(cells[list(numbers)], numbers)
-        complete = numbers[np.isfinite(numbers).all(axis=1)]
-        moving = complete[(complete > 0).all(axis=1)]
-        self.dropped["blank, or with a cell that is no number"] = len(numbers) - len(complete)
-        self.dropped["with a zero or a negative value"] = len(complete) - len(moving)
-        self._require_enough(len(moving))
-        return moving
-
-    def _one_lane(self, numbers: pd.DataFrame, cells: pd.DataFrame, system: Units) -> pd.DataFrame:
-        """All three quantities for one lane, in the model's units."""
-        notes = [f"The units are {system.speed} and {system.density}."]
-        earlier = len(self.doubts)
-        with self.doubts.noted():
-            seconds, on_interval = scaling.choose_interval(numbers, self.columns, self.table, self.options.interval)
-            notes += on_interval
-        with self.doubts.noted():
-            divisors, on_lanes = scaling.choose_lanes(self.columns, self.table, self.options.lanes)
-            notes += on_lanes
-        if self._has_occupancy():
-            numbers, on_occupancy = self._from_occupancy(numbers, cells, system)
-            notes += on_occupancy
-        if len(self.doubts) > earlier:
-            return numbers
-        self.notes.append(" ".join(notes))
-        rows = scaling.convert(numbers, self.columns, system, seconds, divisors)
-        if self.units:
-            scaling.require_usual_speed(rows, self.columns, system)
-        scaling.require_one_lane(rows, self.columns, self.options.lanes)
-        return rows
-
-    def _has_occupancy(self) -> bool:
-        return "density" in self.columns and self.columns["density"].is_occupancy
-
-    def _from_occupancy(
-        self, numbers: pd.DataFrame, cells: pd.DataFrame, system: Units
-    ) -> tuple[pd.DataFrame, list[str]]:
-        length, unit, full = self.options.vehicle_length, "percent", 1.0
-        with self.doubts.noted():
-            full = occupancy.full_density(length, system, checked=bool(self.units))
-        with self.doubts.noted():
-            has_signs = cells["density"].str.contains("%").any()
-            unit = occupancy.choose_unit(numbers, self.columns["density"], has_signs, self.options.occupancy_unit)
-        share = numbers["density"] / (100 if unit == "percent" else 1)
-        note = f"The occupancy is read as a {unit}, and a loop that is always covered has {full:.0f} {system.density}."
-        return numbers.assign(density=share * full), [note]
-
-    def _require_enough(self, rows: int) -> None:
-        if rows < MIN_ROWS:
-            reasons = "".join(f"; {count:,} {reason}" for reason, count in self.dropped.items() if count)
-            raise ValueError(f"data must have at least {MIN_ROWS} usable rows, and has {rows}{reasons}")
-
-    def _source(self, quantity: str) -> str:
-        if quantity not in self.columns:
-            return f"The {quantity} follows from flow = density × speed."
-        column = self.columns[quantity]
-        heading = f", {literal(column.heading)}" if column.heading.strip() else ""
-        return f"The {'occupancy' if column.is_occupancy else quantity} is column {column.place + 1}{heading}."
+def _s3_curve(units: Units) -> Readings:
+    """Even steps along the freeway's S3 curve, which copies of the chapter from version 0.2.0 fit without a file."""
+    density = np.arange(1, 132, 0.25)
+    speed = s3_speed(density)
+    return Readings(density / US.per_density, speed / US.per_speed, density * speed, units, False, {}, [])

@@ -3,10 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from . import capacity
-from .fitting import FAMILIES, Fit, error, held_out_error
+from ...calibration.coverage import Top, top
+from ...calibration.curves import Fit
+from .fitting import LABELS, error, held_out_error
 from .models import simulated_speed
-from .road import Readings
+from .reading import Readings
 from .summary import CRITICAL_DENSITY, FREE_SPEED, SHARPNESS
 
 Fits = dict[str, Fit]
@@ -23,6 +24,8 @@ def origin(road: Readings) -> str:
             "**Every error below is a distance from that curve, and not an error against observations,** "
             "whose scatter the curve leaves out."
         )
+    if road.bins is not None:
+        return f"These are {len(road.density):,} readings of one lane, summarised in {len(road.bins)} bins of density."
     reasons = "; ".join(f"{count:,} {reason}" for reason, count in road.dropped.items())
     dropped = f"{sum(road.dropped.values()):,} ({reasons})" if reasons else "0"
     notes = [*road.notes, f"**Rows used: {len(road.density):,}. Rows dropped: {dropped}.**"]
@@ -40,24 +43,25 @@ def origin(road: Readings) -> str:
 
 
 def fixes_slowdown(road: Readings) -> bool:
-    return capacity.congested_rows(road) >= capacity.enough(road)
+    found = road.coverage()
+    return found.congested >= found.enough
 
 
 def coverage(road: Readings) -> str:
     """Whether the densities are spread widely enough to fix the slowdown."""
-    light, congested, enough = capacity.light_rows(road), capacity.congested_rows(road), capacity.enough(road)
+    _, light, congested, enough, shows_top = road.coverage()
     highest = f"{road.density.max() * road.units.per_density:.0f} {road.units.density}"
     kind = "rows" if road.observed else "points"
     text = f"Of the {kind}, {light:,} are light and {congested:,} are congested; we ask for {enough} of each. "
     if congested < enough:
         text += "**There is too little congestion to fix the slowdown g in a jam.** "
-        if capacity.shows_top(road):
+        if shows_top:
             text += "The readings do show the capacity, but do not trust the jammed branch of any curve. "
         else:
             text += "The curves describe the traffic that was seen, but not the capacity or the jammed branch. "
     if light < enough:
         text += "**There is too little light traffic to fix the top speed or the capacity.** "
-    return f"{text}Beyond {highest}, the highest density, every curve is an extrapolation."
+    return f"{text}Beyond {highest}, where the readings end, every curve is an extrapolation."
 
 
 def values(road: Readings, fits: Fits) -> str:
@@ -80,36 +84,38 @@ def errors(road: Readings, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     rows = []
     for name, fit in fits.items():
         fitted = f"{error(road, fit.speed(road.density)):.2f}"
-        held_out = f"{held_out_error(name, road):.2f}" if road.observed else "needs data"
+        held_out = f"{held_out_error(name, road):.2f}"
         simulated = f"{simulated_error(road, sweeps[name]):.2f}" if name in sweeps else "no model"
-        rows.append([FAMILIES[name].label, fitted, held_out, simulated])
+        rows.append([LABELS[name], fitted, held_out, simulated])
+    for name in sweeps.keys() - fits.keys():
+        rows.append([LABELS[name], "no formula", "no formula", f"{simulated_error(road, sweeps[name]):.2f}"])
     return rows
 
 
 def tops(road: Readings, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     """For the road and each family: the capacity and its error, and the critical speed and its error."""
     name = "Readings" if road.observed else "Summary"
-    if not capacity.shows_top(road):
-        return [[label, *["not fixed"] * 4] for label in (name, *(FAMILIES[family].label for family in fits))]
-    road_flow, road_speed = _as_shown(road, capacity.road_top(road))
+    if not road.coverage().shows_top:
+        return [[label, *["not fixed"] * 4] for label in (name, *(LABELS[family] for family in {**fits, **sweeps}))]
+    road_flow, road_speed = _as_shown(road, road.coverage().top)
     rows = [[name, f"{road_flow}", "", f"{road_speed:.1f}", ""]]
-    for family, fit in fits.items():
+    for family in {**fits, **sweeps}:
         if family in sweeps:
             density = sweeps[family].density.values
-            top = _refined(density, simulated_speed(sweeps[family], density))
+            peak = _refined(density, simulated_speed(sweeps[family], density))
         else:
             density = np.linspace(0, 2, 4001)
-            top = _refined(density, fit.speed(density))
-        flow, speed = _as_shown(road, top)
+            peak = _refined(density, fits[family].speed(density))
+        flow, speed = _as_shown(road, peak)
         cells = [f"{flow}", f"{flow - road_flow}", f"{speed:.1f}", f"{speed - road_speed:.1f}"]
-        rows.append([FAMILIES[family].label, *(cell.replace("-", "−") for cell in cells)])
+        rows.append([LABELS[family], *(cell.replace("-", "−") for cell in cells)])
     return rows
 
 
 def flatness(road: Readings) -> str:
-    if not capacity.shows_top(road):
+    if not road.coverage().shows_top:
         return "These readings do not show the top of the flow curve, so there is no capacity to compare."
-    seen, per_speed = capacity.road_top(road), road.units.per_speed
+    seen, per_speed = road.coverage().top, road.units.per_speed
     return (
         f"The road's flow is within 5% of its capacity at speeds from {seen.slowest * per_speed:.0f} to "
         f"{seen.fastest * per_speed:.0f} {road.units.speed}. The wider that range, the less a critical speed means."
@@ -117,22 +123,22 @@ def flatness(road: Readings) -> str:
 
 
 def critical_share(road: Readings, free: Fit) -> str:
-    if not capacity.shows_top(road):
+    if not road.coverage().shows_top:
         return "These readings do not show the road's critical speed."
-    share = capacity.road_top(road).speed / free.values["rate"]
+    share = road.coverage().top.speed / free.values["rate"]
     return f"On the road they keep {share:.2f} of the top speed that was fitted with the free slowdown."
 
 
-def _refined(density: np.ndarray, speed: np.ndarray) -> capacity.Top:
+def _refined(density: np.ndarray, speed: np.ndarray) -> Top:
     """The top of a curve, from a parabola through its highest point and two neighbours on each side."""
     flow = 3600 * density * speed
     best = int(flow.argmax())
     near = slice(max(best - 2, 0), best + 3)
     grid = np.linspace(density[near][0], density[near][-1], 201)[1:]  # the first may be zero
     smooth = np.polynomial.Polynomial.fit(density[near], flow[near], 2)(grid)
-    return capacity.top(grid, smooth / 3600 / grid, smooth)
+    return top(grid, smooth / 3600 / grid, smooth)
 
 
-def _as_shown(road: Readings, top: capacity.Top) -> tuple[int, float]:
+def _as_shown(road: Readings, peak: Top) -> tuple[int, float]:
     """Rounded before they are subtracted, so that the table adds up."""
-    return round(top.flow), round(top.speed * road.units.per_speed, 1)
+    return round(peak.flow), round(peak.speed * road.units.per_speed, 1)

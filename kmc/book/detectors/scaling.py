@@ -2,15 +2,14 @@
 
 import pandas as pd
 
+from ...calibration.units import DENSEST, FASTEST, LOW_SPEED, SYSTEMS, Units
 from .columns import Column
 from .headings import words
 from .table import Table
-from .units import SYSTEMS, US, Units
 
 Columns = dict[str, Column]
 
 USUAL_SPEED = {"us": 90, "metric": 180}  # no road's median is higher
-LOW_SPEED = 45  # in either unit, since no traffic is faster than this in metres a second
 BUSY_LANE = 2600  # vehicles an hour; a lane that exceeds it a tenth of the time is probably several
 IMPOSSIBLE_LANE = 4000
 QUIET_LANE = 900  # hourly flows that stay below it may be counts over a few minutes
@@ -126,4 +125,4 @@ def require_one_lane(road: pd.DataFrame, columns: Columns, lanes: int | None) ->
 
 def impossible(road: pd.DataFrame) -> pd.Series:
     """Rows that no lane can give, such as a detector's codes 255 and 9999."""
-    return (road["speed"] > 150 / US.per_speed) | (road["flow"] > 7200) | (road["density"] > 2)
+    return (road["speed"] > FASTEST) | (road["flow"] > 7200) | (road["density"] > DENSEST)

@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from .fitting import Fit, error
+from ...calibration.curves import Fit
+from .fitting import error
 from .models import DENSITIES, simulated_speed, source
-from .road import Readings
+from .reading import Readings
 
 
 def dataset(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]) -> xr.Dataset:
@@ -14,7 +15,10 @@ def dataset(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset])
     curves = {name: fit.speed(rho) for name, fit in fits.items()}
     curves |= {f"{name}_simulated": simulated_speed(sweep, rho) for name, sweep in sweeps.items()}
     series = {name: (rho, speed, 3600 * rho * speed) for name, speed in curves.items()}
-    series["observed" if road.observed else "summary"] = (road.density, road.speed, road.flow)
+    points = np.array([road.density, road.speed, road.flow])
+    if road.bins is not None:
+        points = np.unique(points, axis=1)
+    series["observed" if road.observed and road.bins is None else "summary"] = tuple(points)
 
     density, speed, flow = np.hstack(list(series.values()))
     names = np.repeat(list(series), [len(values[0]) for values in series.values()])

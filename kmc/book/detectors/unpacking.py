@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from .listing import listing
+from .numerals import is_number
 
 MAX_BYTES = 300_000_000
 MAX_LINES = 3_000_000
@@ -100,7 +101,7 @@ def _sheet_as_text(workbook: bytes, sheet: str | int | None, decimal: str | None
 def _choose(sheets: list[Any], sheet: str | int | None) -> Any:
     titles = listing([each.title for each in sheets])
     if sheet is None:
-        filled = [each for each in sheets if any(cell is not None for row in each.values for cell in row)]
+        filled = [each for each in sheets if any(map(_holds_readings, each.values))]
         if len(filled) > 1:
             raise _Refusal(f"sheet must be set, since the workbook has several: {titles}")
         return (filled or sheets)[0]
@@ -110,6 +111,10 @@ def _choose(sheets: list[Any], sheet: str | int | None) -> Any:
     if isinstance(sheet, int) and 1 <= sheet <= len(sheets):
         return sheets[sheet - 1]
     raise _Refusal(f"sheet must be the title or the position of a sheet, got {sheet!r}. They are {titles}.")
+
+
+def _holds_readings(row: tuple[Any, ...]) -> bool:
+    return sum(is_number(str(cell)) for cell in row) >= 2
 
 
 def _as_text(cell: Any, decimal: str | None) -> str:

@@ -41,7 +41,7 @@ def prepare(job: Job, plan: Plan, seed: np.random.SeedSequence) -> Remainder:
         terms=plan.terms(),
         span=plan.span or 1.0,
         kappa=beyond_jump(kappa[: last_distance(kappa) + 1], job.model.jump),
-        slowdown=compile_slowdown(job, scale),
+        slowdown=compile_slowdown(job.callback, scale),
         flags=np.zeros(roads.capacity(job.roads), np.int64),
         weights=np.zeros(roads.capacity(job.roads), np.int64),
         rng=random.single(seed),

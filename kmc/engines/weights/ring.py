@@ -34,7 +34,7 @@ def pack(job: Job) -> Ring:
         kappa=kappa,
         reach=last_distance(kappa),
         jump=job.model.jump,
-        slowdown=compile_slowdown(job, scale),
+        slowdown=compile_slowdown(job.callback, scale),
         crossings=np.zeros(1, np.int64),
         halt=job.halt,
     )

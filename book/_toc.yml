@@ -19,6 +19,7 @@ parts:
       - file: pairs
       - file: glance
       - file: real_road
+      - file: corridor
       - file: own_road
       - file: outlook
   - caption: Background and checks
@@ -35,6 +36,7 @@ parts:
       - file: guide/scripts
       - file: guide/storing
       - file: guide/detectors
+      - file: guide/open_road
       - file: guide/engines
       - file: guide/clusters
       - file: guide/limits

@@ -1,13 +1,13 @@
-"""Exact simulation of Sun and Tan's nonlocal traffic models on a ring, in cells and seconds.
+"""Exact simulation of Sun and Tan's nonlocal traffic models, on a ring or an open road, in cells and seconds.
 
 The public names are those in ``__all__``, here and in each module listed there.
 """
 
-from . import kernels, slowdowns, starts, theory
+from . import corridor, kernels, slowdowns, starts, theory
 from ._version import VERSION
 from .calibration import calibrate
 from .model import Model
 from .runs import simulate, sweep
 
 __version__ = VERSION
-__all__ = ["Model", "calibrate", "kernels", "simulate", "slowdowns", "starts", "sweep", "theory"]
+__all__ = ["Model", "calibrate", "corridor", "kernels", "simulate", "slowdowns", "starts", "sweep", "theory"]

@@ -15,8 +15,9 @@ MAY_IMPORT = {
     "runs": {"runs", "engines"},
     "theory": {"theory"},
     "calibration": {"calibration", "runs"},
+    "corridor": {"corridor", "runs", "engines"},
     "plots": {"plots", "theory"},
-    "book": {"book", "calibration", "plots", "theory", "runs", "engines"},
+    "book": {"book", "calibration", "corridor", "plots", "theory", "runs", "engines"},
 }
 
 

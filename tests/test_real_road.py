@@ -19,7 +19,8 @@ from kmc.book.detectors.summary import s3_speed, summarise
 from kmc.calibration.units import US
 
 # The chapters to which `real_road` carries its fit: a file that records the model, and parameters for a short run.
-CARRIED = {"own_road": ("diagrams", {"duration": 2, "horizon": 2, "replicas": 1, "densities": 0.1})}
+SHORT = {"duration": 2, "horizon": 2, "replicas": 1}
+CARRIED = {"own_road": ("diagrams", SHORT | {"densities": 0.1}), "corridor": ("map", SHORT)}
 
 
 def road_of(density, speed):

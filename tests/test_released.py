@@ -15,7 +15,7 @@ from released import PARAMETERS, SIGNATURES
 import kmc
 import kmc.book
 import kmc.plots
-from kmc import kernels, plots, slowdowns, starts, theory
+from kmc import corridor, kernels, plots, slowdowns, starts, theory
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 MODEL = kmc.Model(10, kernels.Exponential(0), slowdowns.Power(1))
@@ -160,3 +160,24 @@ def test_a_function_keeps_its_arguments_and_their_defaults(name):
     assert [
         argument for argument in today if argument in released or argument[2] is inspect.Parameter.empty
     ] == released
+
+
+def test_names_added_with_calibration_and_the_open_road():
+    kernel, slowdown = call(kernels.Average, reach=3), call(slowdowns.Knee, knee=0.1, sharpness=2, tail=1)
+    assert (kernel.reach, slowdown(0.1)) == (3, pytest.approx(0.5))
+    features = [
+        call(corridor.Entrance, cell=0, demand=900, rate=2),
+        call(corridor.Exit, cell=2, share=0.5),
+        call(corridor.Zone, first=3, end=5, factor=0.5),
+        call(corridor.Signal, cell=7, red=1, green=2, offset=3),
+    ]
+    options = {"every": 1, "start": ROAD, "replicas": 2, "seed": 0, "executor": None, "progress": False}
+    run = call(corridor.simulate, model=MODEL, features=features, duration=2, only_by_name=options)
+    assert {name: (run[name].dims, run[name].units) for name in run} == {
+        "passed": (("replica", "time", "cell"), "cars"),
+        "occupancy": (("replica", "time", "cell"), "cars/cell"),
+        "waiting": (("replica", "time", "entrance"), "cars"),
+        "delay": (("replica",), "car h"),
+    }
+    assert call(corridor.parse, text=run.features) == features
+    assert call(kmc.book.freeway_summary, units="us")["count"].sum() == 18_144

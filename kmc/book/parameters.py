@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, kernels, slowdowns
+from ..corridor import text as feature_text
 from . import typed
 from .detectors.headings import SECONDS
 
@@ -119,6 +120,16 @@ def _kernel(name: str, value: Any) -> Any:
     return _built(name, value, kernels.BUILT_IN)
 
 
+def _features(name: str, value: Any) -> str:
+    """The text of an open road's features, checked. In a list without quotes, YAML cuts them up at their commas."""
+    if isinstance(value, list | tuple) and not any(isinstance(item, Mapping) for item in value):
+        value = ", ".join(map(str, value))
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be text, or a list of texts, each in quotes if it has a schedule; got {value!r}")
+    feature_text.parse(value)
+    return value
+
+
 def _start(name: str, value: Any) -> str:
     if str(value).strip().lower() not in ("random", "jam", "even"):
         raise ValueError(f"{name} must be random, jam or even, got {value!r}")
@@ -162,7 +173,8 @@ _decay = _one(_checks.real, inf=True)
 
 READERS: dict[str, Reader] = {
     **dict.fromkeys(("replicas", "slow_replicas", "ensemble", "jump", "stride"), _count),
-    **dict.fromkeys(("duration", "slow_duration", "green", "horizon", "rate"), _positive),
+    **dict.fromkeys(("duration", "slow_duration", "green", "horizon", "every"), _positive),
+    "rate": _optional(_positive),
     **dict.fromkeys(("output", "scheduler"), _text),
     "cells": _cells,
     "sizes": _rising(_cells),
@@ -174,8 +186,9 @@ READERS: dict[str, Reader] = {
     "seed": lambda name, value: _checks.seed(_number(name, value)),
     "budget": _one(_checks.real, zero=False, inf=True),
     "kernel": _kernel,
-    "slowdown": partial(_built, kinds=slowdowns.BUILT_IN),
+    "slowdown": _optional(partial(_built, kinds=slowdowns.BUILT_IN)),
     "start": _start,
+    "features": _features,
     "reach": _one(_checks.whole, low=2, high=10_000),
     "data": _text,
     "units": _optional(_word("us", "metric")),

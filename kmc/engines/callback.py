@@ -6,12 +6,13 @@ between calls of `simulate` or `sweep`: each has its own `SlowdownCallback`. It 
 the function only once it has been called often enough to repay that.
 """
 
+import contextlib
 import ctypes
 import inspect
 import itertools
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
@@ -44,6 +45,17 @@ class SlowdownCallback:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self.model, _summary(self.model))
+
+    @contextlib.contextmanager
+    def explaining_errors(self) -> Iterator[None]:
+        """Turn compiled code's report of a bad value into an error that says what the slowdown did."""
+        try:
+            yield
+        except OutOfRange as error:
+            self.model.slowdown_at(error.args)  # raises, with the value or the reader's own exception
+            if self.error:
+                raise self.error from None
+            raise ValueError(f"slowdown left [0, 1] at w = {error.args[0]!r}") from None
 
     def _interpret(self, weight: float) -> float:
         try:

@@ -78,7 +78,7 @@ def simulate(
     if times is not None:
         variables["occupancy"] = ("time", "cell"), roads["occupancy"]
         coords["time"] = moments
-    attrs = results.attributes(spec, start="random" if start is None else "initial")
+    attrs = _attributes(spec, start="random" if start is None else "initial")
     return results.dataset(variables, coords, attrs)
 
 
@@ -135,7 +135,7 @@ def sweep(
     variables = {name: (("density", "replica"), values) for name, values in measured.items()}
     coords = {"density": cars / model.cells, "cars": ("density", cars), "replica": np.arange(replicas)}
     built_in = start in (starts.random, starts.jam, starts.even)
-    attrs = results.attributes(spec, start=start.__name__ if built_in else provenance.source(start))
+    attrs = _attributes(spec, start=start.__name__ if built_in else provenance.source(start))
     return results.dataset(variables, coords, attrs)
 
 
@@ -145,6 +145,11 @@ def _spec(
     seed = _checks.seed(seed)
     name, plan = choose(engine, model, burn_in + duration, cars)
     return RunSpec(model, SlowdownCallback(model), name, plan, duration, burn_in, seed)
+
+
+def _attributes(spec: RunSpec, start: str) -> dict[str, Any]:
+    settings = {"start": start, "duration": spec.duration, "burn_in": spec.burn_in, "engine": spec.engine}
+    return results.attributes(spec.model, spec.seed, **settings)
 
 
 def _with_fallback(run: Callable[[RunSpec], Any], spec: RunSpec, engine: str) -> tuple[RunSpec, Any]:

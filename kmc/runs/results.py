@@ -9,7 +9,7 @@ from .. import kernels, slowdowns
 from .._version import VERSION
 from ..model import Model, slowdown_table
 from . import provenance
-from .task import RunSpec, Totals
+from .task import Totals
 
 _MEANINGS = {
     "flow": ("cars/h", "cars crossing the detector"),
@@ -26,18 +26,10 @@ _MEANINGS = {
 }
 
 
-def attributes(spec: RunSpec, start: str) -> dict[str, Any]:
-    """What it takes to repeat the run."""
-    seed = spec.seed
-    return {
-        **_describe(spec.model),
-        "start": start,
-        "duration": spec.duration,
-        "burn_in": spec.burn_in,
-        "engine": spec.engine,
-        "seed": seed if seed < 2**31 else str(seed),  # too large for a classic netCDF integer
-        "version": VERSION,
-    }
+def attributes(model: Model, seed: int, **settings: Any) -> dict[str, Any]:
+    """What it takes to repeat a run."""
+    stored_seed = seed if seed < 2**31 else str(seed)  # too large for a classic netCDF integer
+    return {**_describe(model), **settings, "seed": stored_seed, "version": VERSION}
 
 
 def _describe(model: Model) -> dict[str, Any]:
@@ -65,9 +57,16 @@ def measurements(totals: Totals, cars: Any, duration: float) -> dict[str, np.nda
     }
 
 
-def dataset(variables: dict[str, Any], coords: dict[str, Any], attrs: dict[str, Any]) -> xr.Dataset:
+def dataset(
+    variables: dict[str, Any],
+    coords: dict[str, Any],
+    attrs: dict[str, Any],
+    meanings: dict[str, tuple[str, str]] | None = None,
+) -> xr.Dataset:
+    """Label each variable with its units and its meaning. `meanings` adds to those of the ring."""
+    known = _MEANINGS | (meanings or {})
     result = xr.Dataset(variables, coords, attrs)
     for name, variable in result.variables.items():
-        units, meaning = _MEANINGS[str(name)]
+        units, meaning = known[str(name)]
         variable.attrs.update(units=units, long_name=meaning)
     return result

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks, starts
-from ..engines.callback import OutOfRange, SlowdownCallback
+from ..engines.callback import SlowdownCallback
 from ..engines.choice import ENGINES
 from ..engines.compiled import random, roads
 from ..engines.compiled.jit import Cancelled
@@ -127,7 +127,7 @@ class RunSpec:
         """Yield each stop with the engine's report, and keep in touch with the caller on the way."""
         reports = ENGINES[self.engine].run(job)
         before = 0.0
-        try:
+        with self.callback.explaining_errors():
             for stop, (crossings, attempts) in zip(job.stops.tolist(), reports, strict=True):
                 if cancellation.halt[0]:
                     raise Cancelled
@@ -135,11 +135,6 @@ class RunSpec:
                     cancellation.report((stop - before) / job.stops[-1])
                 before = stop
                 yield stop, crossings, attempts
-        except OutOfRange as error:
-            self.model.slowdown_at(error.args)  # raises, with the value or the reader's own exception
-            if self.callback.error:
-                raise self.callback.error from None
-            raise ValueError(f"slowdown left [0, 1] at w = {error.args[0]!r}") from None
 
 
 def _checked_start(start: Start, cells: int, cars: int) -> np.ndarray:

@@ -25,10 +25,11 @@ def origin(road: Readings) -> str:
             "whose scatter the curve leaves out."
         )
     if road.bins is not None:
-        return f"These are {len(road.density):,} readings of one lane, summarised in {len(road.bins)} bins of density."
-    reasons = "; ".join(f"{count:,} {reason}" for reason, count in road.dropped.items())
-    dropped = f"{sum(road.dropped.values()):,} ({reasons})" if reasons else "0"
-    notes = [*road.notes, f"**Rows used: {len(road.density):,}. Rows dropped: {dropped}.**"]
+        notes = [f"There are {len(road.density):,} readings, summarised in {len(road.bins)} bins of density."]
+    else:
+        reasons = "; ".join(f"{count:,} {reason}" for reason, count in road.dropped.items())
+        dropped = f"{sum(road.dropped.values()):,} ({reasons})" if reasons else "0"
+        notes = [*road.notes, f"**Rows used: {len(road.density):,}. Rows dropped: {dropped}.**"]
     mismatch = np.median(abs(road.flow / (3600 * road.density * road.speed) - 1))
     if mismatch > 0.01:
         notes.append(

@@ -13,7 +13,6 @@ from playwright.sync_api import expect
 import kmc
 from book._notebook_export import numbers
 from book._notebook_export.notebook import BOOK, chapters
-from kmc.book.claims import CLAIMS
 
 pytestmark = pytest.mark.browser
 
@@ -59,15 +58,12 @@ def test_a_chapter_offers_its_notebook_and_has_the_same_numbers(name):
 
 
 def test_the_prose_on_the_verdicts_agrees_with_them():
-    """The front page and the closing remarks are typed, and rest on these."""
+    """The front page, the README and the remarks are typed, and rest on these."""
     text = (HTML / "verdicts.html").read_text("utf-8")
-    found = dict(re.findall(r"<strong>Claim (\d+)\..*?<blockquote>.*?<strong>(.*?)[.,]", text, re.S))
-    assert len(found) == len(CLAIMS)
-    verdict = {claim.name: found[str(number)] for number, claim in enumerate(CLAIMS, 1)}
-    for name in "same diagrams", "limits", "peaks", "order":
-        assert verdict[name] in ("Holds", "Holds where decided"), name
-    for name in "pde", "rejection", "total rate", "exponents", "phases", "observed", "middle":
-        assert verdict[name] in ("Holds in part", "Does not hold"), name
+    found = re.findall(r"<strong>Verdict: (.*?)\.</strong>", text)
+    assert found == ["reproduced", "faster, as the paper says, but by less", *["reproduced"] * 4]
+    assert all(f"<p>{words}</p>" in text for words in ("Holds", "Holds for J = 1", "Except for blocked cars"))
+    assert "Does not hold" not in text
 
 
 def test_the_folder_is_ready_to_publish():

@@ -1,6 +1,7 @@
 """Every criterion passes what is true, and rejects its negative control."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -33,7 +34,6 @@ def ideal(power, seed=0, **options):
     return xr.Dataset({"flow": curve, "velocity": curve / 3600 / curve.density})
 
 
-TENT = np.minimum(GRID / 0.3, (1 - GRID) / 0.7)
 BLIP = 1 + 0.08 * (GRID == 0.3)
 CONTROLS = {  # the inputs that it must pass, and those that it must reject
     criteria.Rises: (
@@ -45,7 +45,7 @@ CONTROLS = {  # the inputs that it must pass, and those that it must reject
         {
             "mirrored": (noisy(flow(2)[::-1]), flow(2)),
             "wrong exponent": (noisy(flow(2.2)), flow(2)),
-            "one point astray": (noisy(flow(2) * BLIP), flow(2)),
+            "one point off": (noisy(flow(2) * BLIP), flow(2)),
         },
     ),
     criteria.Same: (
@@ -68,7 +68,13 @@ CONTROLS = {  # the inputs that it must pass, and those that it must reject
         {"two tops": (noisy(flow(4) + flow(4)[::-1]),), "a notch": (noisy(flow(2) / BLIP),), "rising": (noisy(GRID),)},
     ),
     criteria.Convex: ((noisy((1 - GRID) ** 2),), {"straight": (noisy(1 - GRID),), "concave": (noisy(flow(1)),)}),
-    criteria.Corner: ((noisy(TENT), Estimate(0.3)), {"round": (noisy(flow(2)), Estimate(1 / 3))}),
+    criteria.Close: (
+        (noisy(flow(2)), noisy(1.005 * flow(2), 1)),
+        {
+            "3% apart": (noisy(flow(2)), noisy(1.03 * flow(2), 1)),
+            "mirrored": (noisy(flow(2)), noisy(flow(2)[::-1], 1)),
+        },
+    ),
 }
 CRITERIA = list(dict.fromkeys(case.criterion for claim in CLAIMS for case in claim.cases))
 
@@ -101,29 +107,34 @@ def test_noise_neither_proves_nor_refutes():
 
 def judge(curves):
     models = {kmc.Model(1000, Exponential(c.decay), Power(c.power), c.jump): curve for c, curve in curves.items()}
-    return {item.claim.name: item.verdict for item in verdicts.judge(evidence.of_curves(models))}
+    return outcomes(evidence.of_curves(models))
+
+
+def outcomes(found):
+    """The verdicts on the cases of each claim."""
+    return {item.claim.name: {finding.verdict for _, finding in item.findings} for item in verdicts.judge(found)}
 
 
 def test_a_curve_with_the_wrong_exponent_or_mirrored_fails_its_claims():
     curve = Curve(1, FAR, 1)
     right, wrong = judge({curve: ideal(2)}), judge({curve: ideal(2.3)})
-    assert right["limits"] == right["peaks"] == right["shape"] == HOLDS
-    assert wrong["limits"] == wrong["peaks"] == FAILS
+    assert right["limits"] == right["peaks"] == right["shape"] == {HOLDS}
+    assert wrong["limits"] == wrong["peaks"] == {FAILS}
     mirrored = ideal(2).assign_coords(density=GRID[::-1]).sortby("density")
-    assert judge({curve: mirrored})["shape"] == verdicts.IN_PART  # it still has one top
+    assert judge({curve: mirrored})["shape"] == {HOLDS, FAILS}  # it still has one top
 
 
 def test_a_flat_trend_fails():
     curves = {Curve(1, decay, 1): ideal(2, seed, noise=0.5) for seed, decay in enumerate(claims.DECAYS)}
-    assert judge(curves)["trend"] == FAILS
+    assert FAILS in judge(curves)["trend"] and HOLDS not in judge(curves)["trend"]
 
 
 def test_the_wrong_model_fails():
     def simulated(decay):
         return kmc.sweep(kmc.Model(1000, Exponential(decay), Power(1)), GRID, 600, seed=0)
 
-    assert judge({Curve(1, NEAR, 1): simulated(NEAR)})["limits"] == HOLDS
-    assert judge({Curve(1, NEAR, 1): simulated(1000)})["limits"] == FAILS
+    assert judge({Curve(1, NEAR, 1): simulated(NEAR)})["limits"] == {HOLDS}
+    assert judge({Curve(1, NEAR, 1): simulated(1000)})["limits"] == {FAILS}
 
 
 def test_times_without_a_growing_gain_fail():
@@ -131,8 +142,35 @@ def test_times_without_a_growing_gain_fail():
         list(claims.CPU_SECONDS.values()), {"engine": list(claims.CPU_SECONDS), "cells": list(claims.SIZES)}
     )
     constant = times.copy(data=[10 * times[1].values, times[1].values])
-    [real], [flat] = (verdicts.judge(evidence.of_times(seconds), ["gain"]) for seconds in (times, constant))
-    assert (real.verdict, flat.verdict) == (HOLDS, verdicts.IN_PART)
+    real, flat = (outcomes(evidence.of_times(seconds)) for seconds in (times, constant))
+    assert real == {"gain": {HOLDS}, "exponents": {HOLDS}}
+    assert FAILS in flat["gain"] and FAILS in flat["exponents"]
+
+
+def test_pooling_sees_a_fall_that_single_points_cannot():
+    lower, upper = (noisy(share * flow(2), seed, noise=14) for seed, share in enumerate((0.975, 1)))
+    assert criteria.Below()(lower, upper).verdict == HOLDS
+
+
+def test_a_paragraph_says_what_is_confirmed_and_what_differs():
+    said = []
+    page = SimpleNamespace(parameters={}, say=said.append)
+    verdicts.Report(page, verdicts.judge({"discarded": Estimate(0.4, 0), "event ratio": Estimate(0.3, 0)})).say()
+    [paragraph] = said
+    assert "needs fewer events" in paragraph and "rejection-free" not in paragraph
+    assert "differ from it** in 1 of 1 checks" in paragraph and "we have 0.4" in paragraph and "\n" not in paragraph
+
+
+def test_a_build_runs_a_shared_sweep_once_and_only_for_the_same_settings(tmp_path, monkeypatch):
+    def curve(chapter, duration=5):
+        page = Chapter(chapter, {"seed": 0}, "seed")
+        return page.sweep(kmc.Model(20, [], Power(1)), shared=True, densities=[0.5], duration=duration)
+
+    alone = curve("first")
+    monkeypatch.setenv("KMC_BUILD", str(tmp_path))
+    assert curve("second").identical(alone) and curve("second", duration=6).duration == 6
+    monkeypatch.setattr("kmc.runs.sweep", lambda *arguments, **options: pytest.fail("it ran again"))
+    assert curve("third").identical(alone)
 
 
 def test_the_refit_of_table_1():
@@ -143,7 +181,7 @@ def test_the_refit_of_table_1():
 
 
 def test_the_claims_are_few_and_named_once():
-    assert 15 <= len({claim.name for claim in CLAIMS}) == len(CLAIMS) <= 20
+    assert len({claim.name for claim in CLAIMS}) == len({claim.number for claim in CLAIMS}) == len(CLAIMS) <= 20
     assert len(claims.CURVES) == len(set(claims.CURVES)) == 36
 
 

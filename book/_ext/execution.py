@@ -31,7 +31,8 @@ from kmc.runs.executors import usable_cores
 
 LOG = logging.getLogger(__name__)
 MOST_AT_ONCE = 4  # each page is a process of up to a gigabyte
-FIRST = "verdicts"  # the longest, which would otherwise finish alone
+ALONE = "speedup"  # it times the paper's Table 1
+FIRST = ("corridor", "look_ahead", "long_jumps")  # the longest, which would otherwise finish alone
 
 
 class OwnPython(AsyncKernelManager):
@@ -52,12 +53,14 @@ def run_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     if not os.environ.get("KMC_DRAFT"):
         cache.clear_cache()
     notebooks = {}
-    for name in sorted(names, key=lambda name: (name != FIRST, name.startswith("guide/"))):
+    for name in sorted(names, key=lambda name: (name not in FIRST, name.startswith("guide/"))):
         text = Path(env.doc2path(name)).read_text("utf-8")
         if is_myst_markdown_notebook(text):
             notebook = read_myst_markdown_notebook(text, env.myst_config)
             if not _is_cached(cache, notebook):
                 notebooks[name] = notebook
+    if ALONE in notebooks:
+        _run_together({ALONE: notebooks.pop(ALONE)}, cache)
     _run_together(notebooks, cache)
 
 

@@ -29,10 +29,11 @@ def claim(app: Sphinx, config: Config) -> None:
         raise SystemExit(f"Another build is writing to {folder}. Wait for it, or use --path-output.") from None
     app.connect("build-finished", lambda app, error: lock.release(), priority=900)
 
-    results = folder / "figures"
+    shutil.rmtree(folder / "shared", ignore_errors=True)  # results that pass from one page to another
     if not os.environ.get("KMC_DRAFT"):
-        shutil.rmtree(results, ignore_errors=True)
-    results.mkdir(exist_ok=True)
+        shutil.rmtree(folder / "figures", ignore_errors=True)
+    for name in "shared", "figures":
+        (folder / name).mkdir(exist_ok=True)
     os.environ["KMC_BUILD"] = str(folder)  # tells a chapter to show its figures for the book, and where
     os.environ["KMC_BOOK"] = str(app.srcdir)
 

@@ -5,16 +5,18 @@ import io
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from .. import runs
 from .._version import VERSION
 from ..model import Model
-from . import display, files, parameters, seeds
+from . import display, files, parameters, seeds, sharing
 from .display import Picture, literal, one_line
 
 
@@ -73,16 +75,23 @@ class Chapter:
             text += " With one replica there are no standard errors, bands or bars."
         self.say(text)
 
-    def sweep(self, model: Model, **changes: Any) -> xr.Dataset:
+    def sweep(self, model: Model, *, shared: bool = False, **changes: Any) -> xr.Dataset:
         """`kmc.sweep` with the chapter's densities, duration, replicas and scheduler, and any `changes`.
 
-        Each chapter, model, start and engine gets its own seed, derived from `seed`, so curves are independent.
+        Each chapter, model, start and engine gets its own seed, derived from `seed`, so curves are independent. But the
+        seed of a `shared` sweep does not depend on the chapter, and a build of the book runs it only once.
         """
-        shared = ("densities", "duration", "replicas")
-        settings = {name: value for name, value in self.parameters.items() if name in shared}
-        settings["executor"] = self._executor
-        settings["seed"] = self.seed_for(model, changes.get("start"), changes.get("engine"))
-        return runs.sweep(model, **(settings | changes))
+        names = ("densities", "duration", "replicas")
+        settings = {name: value for name, value in self.parameters.items() if name in names}
+        experiment = model, changes.get("start"), changes.get("engine")
+        settings["seed"] = seeds.derive(self.parameters.get("seed"), "" if shared else self._name, *experiment)
+        settings |= changes
+        arguments: dict[str, Any] = {"executor": self._executor} | settings
+        run = partial(runs.sweep, model, **arguments)
+        if not shared:
+            return run()
+        densities = np.asarray(settings.get("densities")).tolist()
+        return sharing.once((model, densities, sorted(settings.items())), run)
 
     def seed_for(self, *parts: Any) -> int:
         """A seed of its own for the experiment that these names, numbers or models describe."""

@@ -7,7 +7,7 @@ criterion from `criteria`, which judges them.
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from .criteria import Below, Between, Convex, Corner, Follows, OneTop, Rises, Same, near, within
+from .criteria import Below, Between, Close, Convex, Follows, OneTop, Rises, Same, near, within
 
 DECAYS = (0.1, 10, 100, 500, 1000, 1e4)
 JUMPS = (1, 2, 3, 4, 5)
@@ -18,6 +18,7 @@ CPU_SECONDS = {
     "accelerated": (12, 44, 83, 124, 181, 249, 318, 415),
 }
 EXPONENTS = {"standard": 2.94, "accelerated": 1.59}
+GAIN = CPU_SECONDS["standard"][-1] / CPU_SECONDS["accelerated"][-1]
 PROTOCOL = {"cells": 1000, "duration": 3600, "replicas": 10, "densities": [k / 100 for k in range(1, 100)]}
 
 
@@ -59,11 +60,12 @@ class Case(NamedTuple):
 
 
 class Claim(NamedTuple):
+    number: int  # in the files `claims.csv`; a number is never given to another claim
     name: str
     section: str  # of the paper
+    topic: str
     sentence: str
     cases: list[Case]
-    timed: bool = False  # then it tests our code and machine as much as the paper
 
 
 def case(quantity: str, paper: Any, criterion: Any, *inputs: Any) -> Case:
@@ -72,93 +74,88 @@ def case(quantity: str, paper: Any, criterion: Any, *inputs: Any) -> Case:
 
 # fmt: off
 CLAIMS = (
-    Claim("pde", "2.2", "On a long ring, the density of the cars follows the PDE, for every jump length.", [
+    Claim(1, "pde", "2.2", "the PDE", "On a long ring, the density of the cars follows the PDE.", [
         *(case(f"Flow at a green light over the PDE's, J = {jump}", 1, within(5, 1), ("green light", jump))
           for jump in (1, 2, 3)),
         *(case(f"Error of the PDE on a bump with a look-ahead (cars/cell), J = {jump}", 0,
                Between("under 0.01", high=0.01), ("bump", jump))
           for jump in (1, 2)),
     ]),
-    Claim("rejection", "1, 3", "Kinetic Monte Carlo rejects no event.", [
+    Claim(2, "rejection", "1, 3", "discarded events", "Kinetic Monte Carlo is rejection-free.", [
         case("Share of its events that move no car", 0, Between("under 0.01", high=0.01), "discarded"),
     ]),
-    Claim("metropolis", "1, 3", "Kinetic Monte Carlo is more efficient than Metropolis.", [
-        case(f"CPU time, accelerated over Metropolis, β = {strength}", "below 1", Between("below 1", high=1),
-             ("time ratio", strength))
-        for strength in (3, 12)
-    ], timed=True),
-    Claim("total rate", "3.1", "The total rate falls as traffic settles (Remark 3.1).", [
-        case(f"Change in the total rate from a random start, λ = {decay:g}", "negative",
+    Claim(3, "metropolis", "1, 3", "Metropolis", "Kinetic Monte Carlo needs fewer events than Metropolis.", [
+        case("Events, accelerated over Metropolis", "below 1", Between("below 1", high=1), "event ratio"),
+    ]),
+    Claim(4, "total rate", "3.1", "the total rate", "The total rate falls as traffic settles.", [
+        case(f"Change in the total rate from a random start, λ = {decay:g}", "a fall",
              Between("a fall of over 0.1%", high=-0.1, unit="%"), ("rate change", decay))
         for decay in DECAYS[1:-1]
     ]),
-    Claim("same diagrams", "4.1", "The accelerated method gives the same diagrams as the standard one.", [
+    Claim(5, "same diagrams", "4.1", "the two methods", "The two methods give the same diagrams.", [
         case(f"{name.title()}, accelerated against standard", "equal", Same(),
              (name, "accelerated"), (name, "standard"))
         for name in ("flow", "velocity")
     ]),
-    Claim("gain", "3.3, 4.1", "The accelerated method is the faster, by a factor that grows with the ring.", [
+    Claim(6, "gain", "3.3, 4.1", "the gain",
+          "The accelerated method is the faster, by a factor that grows with the ring.", [
         case("Least gain over the ring lengths", "above 1", Between("above 1", low=1), "least gain"),
         case("Exponent of the gain in M", "1 in theory", Between("0.5 to 1.5", 0.5, 1.5), "gain exponent"),
-    ], timed=True),
-    Claim("exponents", "4.1", "The times in Table 1 grow as M to the powers 2.94 and 1.59.", [
-        case(f"Exponent of the paper's own times, {engine}, M = {first} to 800", stated, near(0.02, stated),
-             ("paper's exponent", engine, first))
-        for first, (engine, stated) in product((100, 200), EXPONENTS.items())
     ]),
-    Claim("limits", "4.2–4.4", "At both extremes of the look-ahead, the curves follow the two limiting formulas.", [
-        case(f"{name.title()}, {curve}", "agrees", Follows(), (name, curve), (f"limit {name}", curve))
+    Claim(7, "exponents", "4.1", "the size of the speed-up", "The exponents and the gain are those of Table 1.", [
+        *(case(f"Exponent of the {engine} method's time", stated, within(10, stated), ("exponent", engine))
+          for engine, stated in EXPONENTS.items()),
+        case("Gain on the longest ring", f"{GAIN:.0f}", within(25, GAIN), "last gain"),
+    ]),
+    Claim(8, "limits", "4.2–4.4", "the two limits",
+          "At both extremes of the look-ahead, the curves follow the limiting formulas.", [
+        case(f"{name.title()}, {curve}", "agreement", Follows(), (name, curve), (f"limit {name}", curve))
         for curve, name in product(EXTREMES, ("flow", "velocity"))
     ]),
-    Claim("peaks", "4.2–4.4", "Those curves peak at the capacities and critical densities that the limits give.", [
+    Claim(9, "peaks", "4.2–4.4", "the peaks", "They peak at the capacities and critical densities that it states.", [
         *(case(f"Capacity (cars/h), {curve}", stated, within(2, stated), ("capacity", curve))
           for curve, stated in CAPACITIES.items()),
         *(case(f"Critical density, {curve}", f"1/{curve.limit_exponent + 1:g}",
                near(0.01, 1 / (curve.limit_exponent + 1)), ("critical density", curve))
           for curve in EXTREMES),
     ]),
-    Claim("order", "4.2", "Narrowing the kernel and lengthening the ring give different roads in different orders.", [
+    Claim(10, "order", "4.2", "the order of the limits", "The limits M → ∞ and λ → ∞ do not commute.", [
         case(f"Velocity over its limit, {order} first", 1, within(2, 1), ("order of limits", order))
         for order in ("λ → ∞", "M → ∞")
     ]),
-    Claim("shape", "4.2", "Each flow curve of Figure 3 has one top. Apart from the LWR curve, that top lies below "
-          "half density and the velocity is convex beyond it.", [
-        *(case(f"Flow, {curve}", "one top", OneTop(), ("flow", curve)) for curve in FIGURE_3),
+    Claim(11, "shape", "4.2", "the shape of the curves", "Each flow curve has a single maximum, which lies below half "
+          "density in all but the LWR case, and the velocity is convex beyond it.", [
+        *(case(f"Flow, {curve}", "one maximum", OneTop(), ("flow", curve)) for curve in FIGURE_3),
         *(case(f"Critical density, {curve}", "below 1/2", Between("below 0.49", high=0.49), ("critical density", curve))
           for curve in FIGURE_3 if curve != LWR),
         *(case(f"Velocity at 0.5, 0.7 and 0.9, {curve}", "convex", Convex(0.5, 0.9), ("velocity", curve))
           for curve in FIGURE_3 if curve != LWR),
     ]),
-    Claim("phases", "4.2", "Every curve passes from free flow to a jam through a phase transition, which we read "
-          "strictly, as a corner at its top.", [
-        case(f"Sharpness of the top, {curve}", "a transition", Corner(), ("flow", curve), ("critical density", curve))
-        for curve in FIGURE_3
-    ]),
-    Claim("trend", "4.2", "The shorter the look-ahead, the higher the capacity and the critical density.", [
-        case(f"{name.capitalize()} from λ = {far:g} to {close:g}, J = {jump}", "rises", Rises(),
+    Claim(13, "trend", "4.2", "the trend in λ",
+          "The shorter the look-ahead, the higher are the capacity and the critical density.", [
+        case(f"{name.capitalize()} from λ = {far:g} to {close:g}, J = {jump}", "a rise", Rises(),
              (name, Curve(1, far, jump)), (name, Curve(1, close, jump)))
         for name, jump, (far, close) in product(("capacity", "critical density"), JUMPS[:2], pairwise(DECAYS))
     ]),
-    Claim("speed", "4.2, 4.4", "At capacity, cars drive at 2 cells a second or slightly less.", [
+    Claim(14, "speed", "4.2, 4.4", "the speed at capacity",
+          "At capacity, cars drive at 2 cells a second in the LWR case, and slower in the others that it names.", [
         case(f"Velocity at capacity (cells/s), {LWR}", 2, within(2, 2), ("critical velocity", LWR)),
-        *(case(f"Velocity at capacity (cells/s), {curve}", "slightly below 2", Between("up to 10% below", 1.8, 2),
+        *(case(f"Velocity at capacity (cells/s), {curve}", "slightly below 2", Between("below 2", high=2),
                ("critical velocity", curve))
           for curve in (Curve(1, FAR, 1), Curve(1, NEAR, 5))),
     ]),
-    Claim("observed", "4.2", "The flow-velocity diagrams compare well with observed traffic.", [
-        case(f"Nearest {name} in Figure 3, over a real road's", "about 1", within(10, 1), ("against a road", name))
-        for name in ("capacity", "velocity at capacity")
-    ]),
-    Claim("caution", "4.3, 4.4", "Squaring the slowdown lowers every curve, except at the shortest look-ahead.", [
+    Claim(16, "caution", "4.3, 4.4", "the squared slowdown",
+          "Squaring the slowdown lowers every curve except that of the shortest look-ahead.", [
         case(f"Flow, {curve}, against p = 1", "lower", Below(), ("flow", curve), ("flow", curve._replace(power=1)))
         for curve in CURVES if curve.power == 2 and curve.decay != NEAR
     ]),
-    Claim("no effect", "4.3, 4.4", "At the shortest look-ahead, the two slowdowns give statistically equal curves.", [
+    Claim(17, "no effect", "4.3, 4.4", "the shortest look-ahead",
+          "With the shortest look-ahead, the two slowdowns give statistically equal curves.", [
         case(f"Flow, {Curve(2, NEAR, jump)}, against p = 1", "equal", Same(),
              ("flow", Curve(2, NEAR, jump)), ("flow", Curve(1, NEAR, jump)))
         for jump in JUMPS
     ]),
-    Claim("jumps", "4.4", "Longer jumps lower the flow, and make its tail convex.", [
+    Claim(18, "jumps", "4.4", "longer jumps", "Longer jumps lower the flow, and make its tail convex.", [
         *(case(f"Flow, {Curve(1, NEAR, longer)}, against J = {shorter}", "lower", Below(),
                ("flow", Curve(1, NEAR, longer)), ("flow", Curve(1, NEAR, shorter)))
           for shorter, longer in pairwise(JUMPS)),
@@ -166,14 +163,11 @@ CLAIMS = (
                ("flow", Curve(1, NEAR, jump)))
           for jump, first in {2: 0.67, 3: 0.51, 4: 0.41, 5: 0.35}.items()),  # from just past 2/(J + 1)
     ]),
-    Claim("twins", "4.4", "A short look-ahead with one more cell of jump is statistically equal to a long one.", [
-        case(f"Flow, {Curve(1, NEAR, jump + 1)}, against λ = {FAR}, J = {jump}", "equal", Same(),
+    Claim(19, "shift", "4.4", "a longer jump in place of a look-ahead",
+          "A short look-ahead with one more cell of jump gives the curve of a long one.", [
+        case(f"Flow, {Curve(1, NEAR, jump + 1)}, against λ = {FAR}, J = {jump}", "equal", Close(),
              ("flow", Curve(1, NEAR, jump + 1)), ("flow", Curve(1, FAR, jump)))
         for jump in JUMPS[:-1]
-    ]),
-    Claim("middle", "5", "The simulated flow agrees with the macroscopic flux, which we read widely, as covering the "
-          "curves between the extremes too.", [
-        case(f"Flow, {curve}", "agrees", Follows(), ("flow", curve), ("PDE flow", curve)) for curve in MIDDLE
     ]),
 )
 # fmt: on

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy import special
+from scipy import special, stats
 
 from .estimates import Estimate, jackknife, mean
 
@@ -70,7 +70,7 @@ class Rises:
 class Follows:
     """A curve keeps close to a formula, over all densities and at each."""
 
-    text: str = "within 2% of the formula's top"
+    text: str = "within 2% of the formula's maximum"
 
     def __call__(self, curve: xr.DataArray, formula: np.ndarray) -> Finding:
         if not _enough(curve):
@@ -79,16 +79,16 @@ class Follows:
         [typical] = jackknife(gaps, lambda gap: [math.sqrt(np.mean(gap**2))])
         overall = Between(self.text, high=2)(typical)
         low, high = _bounds(gaps)
-        astray = int(np.sum((low > 2) | (high < -2)))
-        ours = f"typical gap {typical}%, with {astray} of {len(gaps)} points astray"
-        return Finding(FAILS if astray else overall.verdict, ours, overall.room)
+        outside = int(np.sum((low > 2) | (high < -2)))
+        ours = f"typical gap {typical}%, with {outside} of {len(gaps)} points clearly beyond 2%"
+        return Finding(FAILS if outside else overall.verdict, ours, overall.room)
 
 
 @dataclass(frozen=True)
 class Same:
     """Two independent curves differ, point by point, by no more than shuffling their replicas would make them."""
 
-    text: str = "chance above 0.002"
+    text: str = "permutation test, p above 0.002"
 
     def __call__(self, first: xr.DataArray, second: xr.DataArray) -> Finding:
         if not _enough(first, 7) or not _enough(second, 7):  # fewer have too few shuffles to fail
@@ -96,35 +96,54 @@ class Same:
         pooled = np.hstack([first.values, second.values])
         spread = pooled.std(axis=1)
         scores = pooled[spread > 0] / spread[spread > 0, None]
-        sides = np.append(np.full(first.shape[1], 1 / first.shape[1]), np.full(second.shape[1], -1 / second.shape[1]))
-        shuffles = np.random.default_rng(0).permuted(np.tile(sides, (9999, 1)), axis=1)
-        distance = np.sum((scores @ sides) ** 2)
-        shuffled = np.sum((shuffles @ scores.T) ** 2, axis=1)
-        chance = (1 + np.sum(shuffled >= distance * (1 - 1e-12))) / (1 + len(shuffled))
-        ours = f"mean difference {_mean_change(second, first)}%, chance {chance:.2g}"
+        scores -= scores.mean(axis=1, keepdims=True)
+        products = scores.T @ scores  # of each pair of replicas
+
+        def distance(one: np.ndarray, other: np.ndarray, axis: int) -> np.ndarray:
+            """Between the means of two sets of replicas, up to a factor. The scores add up to 0, so one set tells."""
+            return products[one[..., :, None], one[..., None, :]].sum(axis=(-2, -1))
+
+        sides = np.split(np.arange(len(products)), [first.shape[1]])
+        chance = stats.permutation_test(sides, distance, alternative="greater", batch=1000, random_state=0).pvalue
+        ours = f"mean difference {_mean_change(second, first)}%, p = {chance:.2g}"
         return Finding(HOLDS if chance > 0.002 else FAILS, ours, float(chance))
 
 
 @dataclass(frozen=True)
-class Below:
-    """The first of two independent curves is clearly under the second at some points, and over it at none."""
+class Close:
+    """Two independent curves have nearly the same mean, and are clearly apart at no point."""
 
-    text: str = "lower at a quarter of the points, higher at none"
+    text: str = "within 2%"
+
+    def __call__(self, first: xr.DataArray, second: xr.DataArray) -> Finding:
+        if not _enough(first) or first.shape != second.shape:
+            return TOO_LITTLE
+        overall = Between(self.text, -2, 2, unit="%")(_mean_change(second, first))
+        low, high = _bounds(100 * (first.values - second.values) / second.values.max())
+        return overall._replace(verdict=FAILS) if (low > 2).any() or (high < -2).any() else overall
+
+
+@dataclass(frozen=True)
+class Below:
+    """Pooled over the densities, the first of two independent curves is the lower. It is clearly higher at none."""
+
+    text: str = "lower on average by 3 standard errors, and higher nowhere"
 
     def __call__(self, lower: xr.DataArray, upper: xr.DataArray) -> Finding:
         if not _enough(lower) or lower.shape != upper.shape:
             return TOO_LITTLE
-        low, high = _bounds(lower.values - upper.values)
-        under, over = int(np.sum(high < 0)), int(np.sum(low > 0))
-        verdict = HOLDS if over == 0 and under >= len(low) / 4 else FAILS
-        return Finding(verdict, f"lower at {under} of {len(low)} points, higher at {over}", under / len(low) - over)
+        change = _mean_change(upper, lower)
+        low, _ = _bounds(lower.values - upper.values)
+        over = int(np.sum(low > 0))
+        verdict = HOLDS if over == 0 and change.value < -3 * change.error else FAILS
+        return Finding(verdict, f"mean difference {change}%, higher at {over} points", -change.value - over)
 
 
 @dataclass(frozen=True)
 class OneTop:
     """A curve clearly rises and clearly falls, and has no clear dip on the way."""
 
-    text: str = "one top and no dip"
+    text: str = "one maximum and no dip"
 
     def __call__(self, curve: xr.DataArray) -> Finding:
         if not _enough(curve):
@@ -134,8 +153,8 @@ class OneTop:
         highest_after = np.maximum.accumulate(low[::-1])[::-1]
         dips = int(np.sum(high < np.minimum(highest_before, highest_after)))
         if low.max() <= max(high[0], high[-1]):
-            return Finding(FAILS, "no top")
-        return Finding(FAILS if dips else HOLDS, f"a top, with {dips} points in a dip", math.inf)
+            return Finding(FAILS, "no maximum")
+        return Finding(FAILS if dips else HOLDS, f"a maximum, with {dips} points in a dip", math.inf)
 
 
 @dataclass(frozen=True)
@@ -152,20 +171,6 @@ class Convex:
             return TOO_LITTLE
         [sag] = jackknife(points, lambda y: [100 * (1 - 2 * y[1] / (y[0] + y[2]))])
         return Between(self.text, low=1, unit="%")(sag)
-
-
-@dataclass(frozen=True)
-class Corner:
-    """The top of a curve is a corner. Half as far from it, a corner has fallen half as much, a round top a quarter."""
-
-    text: str = "over 3/8, midway from round to sharp"
-
-    def __call__(self, curve: xr.DataArray, top: Estimate) -> Finding:
-        points = _at(curve, np.round(top.value, 2) + np.array([-0.16, -0.08, 0, 0.08, 0.16]))
-        if points is None:
-            return TOO_LITTLE
-        [ratio] = jackknife(points, lambda y: [(2 * y[2] - y[1] - y[3]) / (2 * y[2] - y[0] - y[4])])
-        return Between(self.text, low=3 / 8)(ratio)
 
 
 def _enough(curve: xr.DataArray, replicas: int = 3) -> bool:

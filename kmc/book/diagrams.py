@@ -22,7 +22,7 @@ def by_the_papers_method(page: Chapter, curves: Curves) -> dict[Model, xr.Datase
     checks = {}
     for model, curve in curves.items():
         if model.cells <= LONGEST:
-            settings = {"duration": curve.duration / 40, "burn_in": curve.duration / 400}
+            settings = {"duration": curve.duration / 80, "burn_in": curve.duration / 400}
             replicas = min(curve.sizes["replica"], 4)
             run = page.sweep(model, densities=[0.2, 0.4, 0.6], replicas=replicas, engine="accelerated", **settings)
             checks[model] = run.assign(flow=3600 * run.velocity * run.density)
@@ -30,7 +30,7 @@ def by_the_papers_method(page: Chapter, curves: Curves) -> dict[Model, xr.Datase
 
 
 def provenance(curves: Curves, checks: Curves) -> str:
-    """The sentences of a caption that say which engines made a figure."""
+    """The sentences of a caption that say which engines made a figure. Copies from version 0.2.0 use it."""
     engines = " and ".join(sorted({f"`{curve.engine}`" for curve in curves.values()}))
     text = f"Coloured points are from the {engines} engine, and bands and bars span one standard error. "
     if not checks:

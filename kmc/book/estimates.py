@@ -85,4 +85,5 @@ def exponent(sizes: Sequence[float], values: Sequence[float]) -> Estimate:
     if len(sizes) < 2 or not np.min(values) > 0:
         return Estimate(math.nan)
     line = scipy.stats.linregress(np.log(sizes), np.log(values))
-    return Estimate(float(line.slope), float(line.stderr) if len(sizes) > 2 else math.nan)
+    error = np.nan_to_num(line.stderr) if len(sizes) > 2 else math.nan  # SciPy gives none for equal values
+    return Estimate(float(line.slope), float(error))

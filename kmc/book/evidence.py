@@ -33,30 +33,28 @@ def of_curves(curves: Mapping[Model, xr.Dataset]) -> Evidence:
         found["critical velocity", curve] = top.velocity
         found["limit velocity", curve] = limit
         found["limit flow", curve] = 3600 * rho * limit
-        # The PDE's kernel has mass 1, so in uniform traffic its weight is ρ for every λ.
-        found["PDE flow", curve] = theory.limit_flow(model, rho, decay=0)
     return found
 
 
 def of_methods(standard: xr.Dataset, accelerated: xr.Dataset) -> Evidence:
     found: Evidence = {}
     for result in standard, accelerated:
-        found["flow", result.engine] = result.flow
+        found["flow", result.engine] = 3600 * result.velocity * result.density  # steadier than a short count
         found["velocity", result.engine] = result.velocity
     return found
 
 
 def of_times(seconds: xr.DataArray) -> Evidence:
-    """From `timing.race`, and from the paper's own Table 1."""
+    """From CPU times over (engine, cells)."""
+    sizes = seconds.cells.values.tolist()
     gain = (seconds.sel(engine="standard") / seconds.sel(engine="accelerated")).values
     found: Evidence = {
-        "least gain": exactly(gain.min()),
-        "gain exponent": estimates.exponent(seconds.cells.values.tolist(), gain.tolist()),
+        "least gain": exactly(round(gain.min(), 1)),
+        "last gain": exactly(round(gain[-1])),
+        "gain exponent": estimates.exponent(sizes, gain.tolist()),
     }
     for engine in claims.CPU_SECONDS:
-        for first in 100, 200:
-            sizes = [size for size in claims.SIZES if size >= first]
-            found["paper's exponent", engine, first] = exactly(papers_exponent(engine, sizes).value)
+        found["exponent", engine] = estimates.exponent(sizes, seconds.sel(engine=engine).values.tolist())
     return found
 
 

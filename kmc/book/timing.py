@@ -17,6 +17,7 @@ from ..engines.choice import ENGINES
 from ..model import Model
 from ..runs import sweep
 from ..runs.executors import usable_cores
+from . import sharing
 from .chapter import Chapter
 
 
@@ -34,8 +35,13 @@ def cost(
     """CPU seconds for one simulated second of one replica of all the densities, without compiling or set-up.
 
     The run is lengthened until it takes about half of `budget`, and the better of two such runs counts. With an
-    infinite budget it runs once, for `duration`.
+    infinite budget it runs once, for `duration`. A build of the book takes each timing only once.
     """
+    arguments = model, list(densities), engine, budget, duration, replicas
+    return sharing.once(arguments, partial(_measure, *arguments))
+
+
+def _measure(model: Model, densities: list[float], engine: str, budget: float, duration: float, replicas: int) -> float:
     with ThreadPoolExecutor(1) as pool:
 
         def timed(span: float, repeat: int) -> float:

@@ -18,6 +18,7 @@ Curves = Mapping[Model, xr.Dataset]
 
 FAR, NEAR, CLOSURE, PAIRS = "limit λ → 0", "limit λ → ∞", "closure", "with pairs"
 _LINES = {FAR: ":", NEAR: "--", CLOSURE: "-.", PAIRS: "-"}
+_BULK = {"D": 0.85, "s": 0.9, "v": 1.25, "^": 1.25, "P": 1.4, "X": 1.4}  # so that small markers look alike in weight
 _SYMBOLS = {"decay": "λ", "jump": "J"}
 
 
@@ -44,7 +45,7 @@ def triptych(axes: Sequence[Axes], curve: xr.Dataset, **look: Any) -> None:
     """Draw one sweep on three axes: flow and velocity against density, and velocity against flow."""
     look = {"ms": 4, **look}
     if curve.sizes["density"] > 40:
-        look["ms"] = 3
+        look["ms"] = 2.4 * _BULK.get(look.get("marker", ""), 1)
     band(axes[0], curve.density, curve.flow, **look)
     band(axes[1], curve.density, curve.velocity, **look)
     flow, velocity = _means(curve)
@@ -76,7 +77,7 @@ def formula(axes: Sequence[Axes], model: Model, name: str) -> None:
     else:
         velocity = theory.limit_velocity(model, rho, decay=0 if name == FAR else math.inf)
     if np.isfinite(velocity[1:-1]).any():
-        look = {"color": "black", "lw": 0.6 if name == PAIRS else 0.9, "ls": _LINES[name], "zorder": 3}
+        look = {"color": "0.25", "lw": 0.6 if name == PAIRS else 0.9, "ls": _LINES[name], "zorder": 1.5}  # under data
         _on_all_three(axes, rho, 3600 * rho * velocity, velocity, label=name, **look)
 
 
@@ -86,24 +87,25 @@ def _pair_velocity(model: Model, rho: np.ndarray) -> np.ndarray:
         return theory.pair_velocity(model, rho)
 
 
-def diagrams(curves: Curves, compare: str | None = None, *, checks: Curves | None = None) -> Figure:
+def diagrams(curves: Curves, compare: str | None = None, *, checks: Curves | None = None, pairs: bool = True) -> Figure:
     """The three fundamental diagrams of each model's sweep, with standard errors and theory.
 
     By default the panels stand in a row, and the theory is `closure_velocity` and `pair_velocity`. For exponential
     kernels, `compare` may be "decay", for a column to each jump, or "jump", for a column to each decay: the paper's
-    two layouts. `checks` holds further sweeps of the same models, which are drawn as open rings.
+    two layouts. `checks` holds further sweeps of the same models, which are drawn as open rings. Without
+    `pairs`, only the paper's theory is drawn. The data always lie on top.
     """
     if compare not in (None, "decay", "jump"):
         raise ValueError(f"compare must be None, 'decay' or 'jump', got {compare!r}")
-    figure, places = _in_a_row(curves) if compare is None else _in_columns(curves, compare)
+    figure, places = _in_a_row(curves, pairs) if compare is None else _in_columns(curves, compare, pairs)
     for model, check in (checks or {}).items():
-        ring = {"ls": "none", "marker": "o", "ms": 6.5, "mfc": "none", "mec": "black", "mew": 0.7, "zorder": 4}
+        ring = {"ls": "none", "marker": "o", "ms": 6.5, "mfc": "none", "mec": "black", "mew": 0.7, "zorder": 1.5}
         _on_all_three(places[model], check.density, *_means(check), label=check.engine, **ring)
-    style.legend(figure, 4 if compare is None else 5)
+    style.legend(figure, 4)
     return figure
 
 
-def _in_a_row(curves: Curves) -> tuple[Figure, dict[Model, Any]]:
+def _in_a_row(curves: Curves, pairs: bool) -> tuple[Figure, dict[Model, Any]]:
     """The figure, and the three axes of each model."""
     figure, axes = style.panels(1, 3)
     looks = style.looks("", range(len(curves)))
@@ -111,23 +113,26 @@ def _in_a_row(curves: Curves) -> tuple[Figure, dict[Model, Any]]:
         label = f"model {place + 1}" if len(curves) > 1 else "simulation"
         triptych(axes, curve, label=label, **looks[place])
         formula(axes, model, CLOSURE)
-        formula(axes, model, PAIRS)
+        if pairs:
+            formula(axes, model, PAIRS)
     return figure, dict.fromkeys(curves, axes)
 
 
-def _in_columns(curves: Curves, compare: str) -> tuple[Figure, dict[Model, Any]]:
+def _in_columns(curves: Curves, compare: str, pairs: bool) -> tuple[Figure, dict[Model, Any]]:
     across = "jump" if compare == "decay" else "decay"
     columns = list(dict.fromkeys(_setting(model, across) for model in curves))
     looks = style.looks(compare, list(dict.fromkeys(_setting(model, compare) for model in curves)))
-    figure, axes = style.panels(3, len(columns), sharey="row")
+    figure, axes = style.panels(3, len(columns), height=3.1, sharey="row")
     grid = axes.reshape(3, len(columns))
     places = {model: grid[:, columns.index(_setting(model, across))] for model in curves}
     for model, curve in curves.items():
         value = _setting(model, compare)
-        triptych(places[model], curve, label=f"{_SYMBOLS[compare]} = {value:g}", **looks[value])
+        layer = 3 - list(looks).index(value) / len(looks)  # the first on top, where its neighbour would hide it
+        triptych(places[model], curve, label=f"{_SYMBOLS[compare]} = {value:g}", zorder=layer, **looks[value])
     for model in curves:
         for name in _formulas(model, compare, first=_setting(model, compare) == next(iter(looks))):
-            formula(places[model], model, name)
+            if pairs or name != PAIRS:
+                formula(places[model], model, name)
     for place, ax in enumerate(axes):
         letter = chr(ord("a") + place % 26)
         style.title(ax, f"({letter}) {_SYMBOLS[across]} = {columns[place % len(columns)]:g}")

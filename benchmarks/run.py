@@ -10,7 +10,8 @@ from dataclasses import replace
 from functools import partial
 
 import numba
-from stopwatch import HOUR, MODEL, Row, best, curve, ratio, road, scaling, verdict
+import open_road
+from stopwatch import FREEWAY, HOUR, MODEL, TIMING_MODEL, Row, best, curve, ratio, road, scaling, verdict
 from yardsticks import against_c, against_rebop
 
 import kmc
@@ -46,7 +47,7 @@ def compiling() -> Iterator[Row]:
 def curves(slow: float) -> Iterator[Row]:
     cases = {
         "Curve, accelerated / glance": (MODEL, 1500),
-        "The same, the model of the paper's Table 1 at M = 800": (timing.race_model(800), 500),
+        "The same, the model of the paper's Table 1 at M = 800": (TIMING_MODEL, 500),
         "The same, Arrhenius(3)": (replace(MODEL, slowdown=Arrhenius(3)), 0),
         "The same, Power(2)": (replace(MODEL, slowdown=Power(2)), 0),
         "The same, J = 5": (replace(MODEL, jump=5), 0),
@@ -68,8 +69,9 @@ def smooth_slowdowns(slow: float) -> Iterator[Row]:
         "1/(1 + exp(10(w − 0.4)))": (lambda w: 1 / (1 + math.exp(10 * (w - 0.4))), 60),
         "0.5 + 0.4 cos 6w": (lambda w: 0.5 + 0.4 * math.cos(6 * w), 60),
     }
-    for name, (slowdown, least) in cases.items():
-        model = replace(MODEL, slowdown=slowdown)
+    models = {name: (replace(MODEL, slowdown=slowdown), least) for name, (slowdown, least) in cases.items()}
+    models["the freeway's rule"] = FREEWAY, 0
+    for name, (model, least) in models.items():
         # The difference of two lengths leaves out the compiling of g, which scaling to the hour would multiply.
         long, short, ours = best(
             partial(curve, model, "metropolis", slow),
@@ -121,7 +123,8 @@ def main() -> None:
     print(f"{timing.hardware()}; Python {sys.version.split()[0]}, numba {numba.__version__}\n")
     print("| Measure | Result | Target | Times |\n|---|---|---|---|")
     engines = curves(slow), smooth_slowdowns(slow), single_roads(), threads()
-    for rows in (memory(), compiling(), *engines, against_c(), against_rebop(slow)):
+    open_roads = open_road.against_the_ring(), open_road.against_rebop(slow)
+    for rows in (memory(), compiling(), *engines, against_c(), against_rebop(slow), *open_roads):
         for row in rows:
             print(f"| {' | '.join(row)} |", flush=True)
     costs = 1e6 * timing.five_engines([100, 1000, 10_000], 0.33, 0.5)

@@ -2,19 +2,22 @@
 
 import ctypes
 import importlib.util
+import math
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from stopwatch import HOUR, MODEL, Row, best, curve, ratio, road, scaling
+from stopwatch import FREEWAY, HOUR, MODEL, TIMING_MODEL, Row, best, curve, ratio, road, scaling
 
 import kmc
+from kmc.engines.choice import choose
 from kmc.slowdowns import Power
 
 TICKS = 1000 * 4 * HOUR
@@ -37,6 +40,22 @@ def against_c() -> Iterator[Row]:
     words = np.random.default_rng(0).integers(2**63, size=1000)
     ours, bare = best(partial(curve, MODEL, "glance"), partial(library.bare_ticks, words, 1000, TICKS), rounds=15)
     yield ratio("Curve on glance / as many bare ticks in C", ours, bare, most=3)
+
+    def in_bare_ticks(name: str, model: kmc.Model, run: Callable[[], Any], rounds: int, curves: int = 1) -> Row:
+        ticks = round(model.cells * model.rate / model.jump * HOUR)
+        ours, bare = best(run, partial(library.bare_ticks, words, model.cells, ticks), rounds=rounds)
+        return ratio(f"The same, {name}", ours / curves, bare)
+
+    for name, model in {"the model of Table 1": TIMING_MODEL, "J = 5": replace(MODEL, jump=5)}.items():
+        yield in_bare_ticks(name, model, partial(curve, model, "auto"), 15)
+    yield in_bare_ticks("one road", MODEL, partial(road, MODEL, "auto"), 15)
+    fitted = {"Power(1.5)": replace(MODEL, slowdown=Power(1.5)), "the freeway's rule": FREEWAY}
+    for name, model in fitted.items():
+        yield in_bare_ticks(f"ten curves, {name}", model, partial(curve, model, "auto", HOUR, 10), 3, curves=10)
+    for b in 10, 20, 30, 40:
+        model = replace(MODEL, slowdown=lambda w, b=b: 1 / (1 + math.exp(b * (w - 0.3))))
+        engine, _ = choose("auto", model, HOUR)
+        yield in_bare_ticks(f"1/(1 + exp({b}(w − 0.3))), on {engine}", model, partial(curve, model, "auto"), 2)
 
     def ten_bare(workers: int) -> None:
         with ThreadPoolExecutor(workers) as pool:

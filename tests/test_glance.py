@@ -89,7 +89,7 @@ def test_a_crude_plan_fails_without_its_remainder(force, monkeypatch):
     assert deviation(model, 500, 20) > 40
 
 
-@pytest.mark.parametrize("rule", [Rule(1, 4, 1, 2), Rule(1, 8, 6, 1), Rule(1, 48, 17, 33), Rule(1, 48, 40, 5)], ids=str)
+@pytest.mark.parametrize("rule", [Rule(1, 4, 1, 2), Rule(1, 8, 6, 1), Rule(1, 60, 17, 33), Rule(1, 60, 40, 5)], ids=str)
 def test_every_road_of_a_wide_word_counts_for_itself(rule, force):
     """With a uniform kernel, every free car on a road sees the same z."""
     passing = [k for k in range(rule.looks + 1) if (k - rule.fewest) % 64 <= (rule.most - rule.fewest) % 64]

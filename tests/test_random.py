@@ -7,8 +7,9 @@ from scipy.stats import chisquare
 
 import kmc
 from kmc.engines.compiled import random
-from kmc.engines.glance import alias, block, closed_form
+from kmc.engines.glance import alias, block, closed_form, triangle
 from kmc.engines.weights.exponential import exp_minus
+from kmc.kernels import Average, Linear
 
 SEED = np.random.SeedSequence(7)
 
@@ -128,3 +129,36 @@ def test_random_starts_are_uniform_and_independent_across_densities():
     _, counts = np.unique(starts, axis=0, return_counts=True)
     assert len(counts) == 10 * 10
     assert chisquare(counts).pvalue > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("cells", "kernel", "jump"),
+    [
+        (12, Linear(12), 1),
+        (12, Linear(12), 10),
+        (300, Average(100), 3),
+        (2048, Linear(2048), 1),
+        (3000, Average(2048), 2),
+    ],
+)
+def test_square_roots_give_a_linear_kernel_exactly(cells, kernel, jump):
+    model = kmc.Model(cells, kernel, kmc.slowdowns.Arrhenius(1), jump)
+    shape = triangle.triangle(model)
+    # The highest word that Lemire's method turns into each number. It rejects none of these.
+    words = (((np.arange(shape.numbers) + 1) * 2**32 - 1) // shape.numbers).astype(np.uint32)
+    counts = np.bincount(draw_roots(shape, words, random.single(SEED)) + 1, minlength=cells)
+    visible = model.kappa * (np.arange(cells) > jump)
+    assert counts / shape.numbers == pytest.approx(visible / visible.sum(), abs=1e-15)
+
+
+def test_a_rejected_word_is_drawn_again():
+    shape = triangle.triangle(kmc.Model(9, Linear(4), kmc.slowdowns.Arrhenius(1)))
+    counts = np.bincount(draw_roots(shape, np.zeros(9000, np.uint32), random.single(SEED)))
+    assert counts[0] == 0 and chisquare(counts[1:], [5000, 3000, 1000]).pvalue > 1e-3
+
+
+@numba.njit
+def draw_roots(shape, words, rng):
+    outcomes = np.empty_like(words)
+    triangle.draw(shape, words, outcomes, rng)
+    return outcomes

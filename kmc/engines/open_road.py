@@ -124,8 +124,10 @@ def advance(road: Road, features: Features, clock: Clock, stop: float) -> None:
             target = random.uniform(clock.rng) * _total_rate(road, entrances)
             if unlikely(target < entrances.clocks[-1]):
                 in_line += _ring_entrance(road, entrances, target)
-            elif road.population[0]:
-                _ring_car(road, features, random.below(clock.rng, road.population[0]), clock.rng)
+            else:
+                car = np.int64((target - entrances.clocks[-1]) * (1 / road.rate))
+                if car < road.population[0]:  # it always is, but for rounding
+                    _ring_car(road, features, car, clock.rng)
         due = now + random.wait(clock.rng, _total_rate(road, entrances))
     clock.now[0], clock.due[0], clock.car_seconds[0] = now, due, car_seconds
 

@@ -23,7 +23,7 @@ from ..compiled.jit import entry, helper
 from .simd import at_least
 
 _RUNS = 2046  # the most in a quick table
-_CHUNK = 64  # outcomes searched at once for the last column
+CHUNK = 64  # outcomes searched at once for the last column
 
 
 class Table(NamedTuple):
@@ -105,7 +105,7 @@ def _level(heights: np.ndarray, entries: np.ndarray, stacks: np.ndarray, shift: 
 
 @helper
 def draw(table: Table, words: np.ndarray, outcomes: np.ndarray) -> None:
-    """Turn each random uint32 into an outcome. Their number must be a multiple of 64."""
+    """Turn each random uint32 into an outcome. Their number must be a multiple of `CHUNK`."""
     shift = uint32(table.shift & 31)
     low = uint32((len(table.quick) << table.shift) - 1)
     if shift:
@@ -130,7 +130,7 @@ def draw(table: Table, words: np.ndarray, outcomes: np.ndarray) -> None:
 def _redraw(table: Table, outcomes: np.ndarray, count: int, last_column: uint32) -> None:
     """Replace each outcome of the last column by a draw from the rest."""
     low = uint64(len(table.rest) - 1)
-    for first in range(0, count, _CHUNK):
+    for first in range(0, count, CHUNK):
         found = at_least(outcomes, first, last_column)
         while found:
             word = random.word(table.rng)

@@ -9,7 +9,8 @@ from ...model import Model
 from ..compiled import random
 from ..compiled.jit import check_cancelled, helper, never_inline
 from ..kernel import beyond_jump
-from . import alias, simd
+from . import alias, simd, triangle
+from .plan import visible_mass
 from .rules import Plan
 
 SIZE = 1024  # ticks drawn ahead of use, few enough to stay in the first-level cache
@@ -24,8 +25,10 @@ class Block(NamedTuple):
     distances: np.ndarray  # uint32: d − 1 for the glances of all the ticks, end to end
     cursor: np.ndarray  # the next tick and the next glance, kept over a stop
     looks: np.ndarray  # uint32: the glances that each rule takes
+    looks_as_numbered: bool  # whether rule n takes n glances
     rule_table: alias.Table
     distance_table: alias.Table
+    distance_shape: triangle.Triangle  # used in place of that table, where it can be
     rng: np.ndarray
     words: np.ndarray  # uint64, scratch space
 
@@ -44,8 +47,10 @@ def empty(model: Model, plan: Plan, seed: np.random.SeedSequence) -> Block:
         distances=np.zeros(SIZE * max(looks) + simd.WIDTH, uint32),
         cursor=np.array([SIZE, 0]),
         looks=np.array(looks, uint32),
+        looks_as_numbered=looks == list(range(len(looks))),
         rule_table=alias.table(np.array(shares), for_rules),
         distance_table=alias.table(_distance_masses(model, plan.span), for_distances),
+        distance_shape=triangle.triangle(model) if plan.span == visible_mass(model) else triangle.NONE,
         rng=random.streams(seed),
         words=np.empty(_WORDS // 2, uint64),
     )
@@ -76,9 +81,15 @@ def refill(block: Block, lap: int) -> None:
     if len(block.looks) > 1:
         _draw(block, block.rule_table, block.rules, SIZE)
         needed = 0
-        for tick in range(SIZE):
-            needed += block.looks[block.rules[tick]]
-    _draw(block, block.distance_table, block.distances, needed)
+        for tick in range(SIZE):  # without the look-up, this vectorises
+            needed += block.rules[tick] if block.looks_as_numbered else block.looks[block.rules[tick]]
+    if block.distance_shape.numbers:
+        for first in range(0, needed, _WORDS):
+            random.fill(block.rng, block.words, len(block.words))
+            words = block.words.view(uint32)
+            triangle.draw(block.distance_shape, words, block.distances[first:], block.distance_table.rng)
+    else:
+        _draw(block, block.distance_table, block.distances, needed)
     block.cursor[0] = 0
     block.cursor[1] = 0
 
@@ -100,7 +111,8 @@ def _draw_cells(block: Block, lap: uint32) -> None:
 def _draw(block: Block, table: alias.Table, outcomes: np.ndarray, count: int) -> None:
     for first in range(0, count, _WORDS):
         random.fill(block.rng, block.words, len(block.words))
-        alias.draw(table, block.words.view(uint32), outcomes[first:])
+        wanted = (count - first + alias.CHUNK - 1) // alias.CHUNK * alias.CHUNK
+        alias.draw(table, block.words.view(uint32)[:wanted], outcomes[first:])
 
 
 @helper

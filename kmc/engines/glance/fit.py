@@ -13,13 +13,13 @@ from ...model import Model
 from . import probes
 from .rules import Plan, Rule
 
-LOOKS = (4, 8, 12, 16, 24, 32, 48)  # the glances that a rule may take
+LOOKS = (4, 8, 12, 16, 24, 40, 60)  # the glances that a rule may take
 _NODES = 65  # weights at which the program starts by holding P to its bounds
 _ROUNDS = 4  # of solving, and adding the weights at which the bounds then fail worst
 _NEGLIGIBLE = 1e-100  # a g below this is treated as zero
 _ROUNDING = 1e-15  # in P
 _FINE = 100  # ε is solved for in hundredths, to get past the solver's tolerance
-_AUDIT = 0.2  # nanoseconds a tick that always go on remainder ticks, since those check the bounds on the road
+_AUDIT = 0.1  # nanoseconds a tick that always go on remainder ticks, since those check the bounds on the road
 
 
 def tick_cost(looks: int) -> float:
@@ -30,7 +30,7 @@ def tick_cost(looks: int) -> float:
 def remainder_cost(model: Model) -> float:
     """Rough nanoseconds for a remainder tick on a full word of roads."""
     counts = model.kappa > model.kappa.max() * 2.0**-62  # smaller entries are rounded to zero
-    return 5000.0 + 20 * (last_distance(counts) + 1)
+    return 2000.0 + 12 * (last_distance(counts) + 1)
 
 
 def cost(plan: Plan, price: float) -> float:

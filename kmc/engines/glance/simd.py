@@ -39,22 +39,24 @@ def at_least(typing: Any, values: Any, first: Any, bound: Any) -> Any:
 
 
 @intrinsic
-def aim(typing: Any, targets: Any, place: Any, distances: Any, first: Any, count: Any, origin: Any, lap: Any) -> Any:
-    """For k below `WIDTH`, set targets[place + k] to (origin + distances[first + k]) mod lap.
+def aim(typing: Any, targets: Any, place: Any, distances: Any, first: Any, count: Any, origin: Any, cells: Any) -> Any:
+    """For k below `WIDTH`, set targets[place + k] to the offset in bytes of the cell origin + distances[first + k].
 
-    From k = count on, the distance is taken as 0.
+    That is round the ring of `cells`. From k = count on, the distance is taken as 0.
     """
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         output, place, source, first = arguments[:4]
-        count, origin, lap = (repeat(builder, value, WIDTH) for value in arguments[4:])
+        length = builder.trunc(context.make_array(cells)(context, builder, arguments[6]).nitems, _U32)
+        size = _U32(cells.dtype.bitwidth // 8)
+        count, origin, lap, size = (repeat(builder, value, WIDTH) for value in (*arguments[4:6], length, size))
         vector = ir.VectorType(_U32, WIDTH)
         drawn = builder.load(_pointer(context, builder, distances, source, first, WIDTH), align=4)
         wanted = builder.icmp_signed("<", vector(list(range(WIDTH))), count)
-        cells = builder.add(origin, builder.select(wanted, drawn, vector(None)))
-        wrapped = builder.sub(cells, lap)
-        cells = builder.select(builder.icmp_unsigned("<", wrapped, cells), wrapped, cells)
-        builder.store(cells, _pointer(context, builder, targets, output, place, WIDTH), align=4)
+        further = builder.add(origin, builder.select(wanted, drawn, vector(None)))
+        wrapped = builder.sub(further, lap)
+        offsets = builder.mul(builder.select(builder.icmp_unsigned("<", wrapped, further), wrapped, further), size)
+        builder.store(offsets, _pointer(context, builder, targets, output, place, WIDTH), align=4)
 
     index, number = types.uint64, types.uint32
-    return types.void(targets, index, distances, index, number, number, number), build
+    return types.void(targets, index, distances, index, number, number, cells), build

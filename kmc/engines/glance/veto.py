@@ -8,9 +8,19 @@ from ..compiled.roads import WIDTHS
 from . import simd
 from .block import Block, take
 from .tick import Roads, free_cars, glance, move
-from .words import load
+from .words import load, load_at, store
 
 PADDED = 7  # glances that a tick with a random number of them always takes
+
+
+@helper
+def _apply_any(roads: Roads, cell: uint64, jump: uint64, distances: np.ndarray, first: uint64, looks: uint64) -> None:
+    """One tick, whose glances begin at distances[first]."""
+    if cell < uint64(len(roads.cells)):
+        movers = free_cars(roads, cell, jump)
+        for look in range(looks):
+            movers = movers & ~glance(roads, cell, distances[first + look])
+        move(roads, cell, jump, movers)
 
 
 @helper
@@ -19,11 +29,7 @@ def _apply_fixed(roads: Roads, jump: uint64, looks: uint64, block: Block, first:
     for tick in range(first, end):
         # Read a tick early, the next cell need not wait behind this tick's stores.
         cell, upcoming = upcoming, uint64(block.cells[tick + uint64(1)])
-        if cell < uint64(len(roads.cells)):
-            movers = free_cars(roads, cell, jump)
-            for look in range(looks):
-                movers = movers & ~glance(roads, cell, block.distances[tick * looks + look])
-            move(roads, cell, jump, movers)
+        _apply_any(roads, cell, jump, block.distances, tick * looks, looks)
 
 
 @helper
@@ -61,11 +67,10 @@ def _aim(roads: Roads, block: Block, targets: np.ndarray, first: uint64, end: ui
     number is made up with glances at the next cell, which never stop a free car.
     """
     used = uint64(block.cursor[1])
-    lap = uint32(len(roads.cells))
     for tick in range(first, end):
         looks = block.rules[tick]  # rule n takes n glances
         origin = uint32(block.cells[tick] + uint32(1))
-        simd.aim(targets, tick * uint64(simd.WIDTH), block.distances, used, looks, origin, lap)
+        simd.aim(targets, tick * uint64(simd.WIDTH), block.distances, used, looks, origin, roads.cells)
         used += uint64(looks)
 
 
@@ -76,14 +81,18 @@ def _apply_random(roads: Roads, jump: uint64, block: Block, targets: np.ndarray,
     for tick in range(first, end):
         cell, upcoming = upcoming, uint64(block.cells[tick + uint64(1)])
         looks = uint64(block.rules[tick])
-        if cell < uint64(len(roads.cells)):
-            movers = free_cars(roads, cell, jump)
+        if unlikely(cell + jump >= uint64(len(roads.cells))) or unlikely(looks > PADDED):
+            _apply_any(roads, cell, jump, block.distances, used, looks)
+        else:  # the usual tick, which need not look out for the end of the ring
+            here, landing = load(roads.cells, cell), load(roads.cells, cell + jump)
+            obstacles = landing
+            for step in range(uint64(1), jump):
+                obstacles = obstacles | load(roads.cells, cell + step)
             for look in range(uint64(PADDED)):
-                movers = movers & ~load(roads.cells, targets[tick * uint64(simd.WIDTH) + look])
-            if unlikely(looks > PADDED):
-                for look in range(uint64(PADDED), looks):
-                    movers = movers & ~glance(roads, cell, block.distances[used + look])
-            move(roads, cell, jump, movers)
+                obstacles = obstacles | load_at(roads.cells, targets[tick * uint64(simd.WIDTH) + look])
+            movers = here & ~obstacles
+            store(roads.cells, cell, here ^ movers)
+            store(roads.cells, cell + jump, landing ^ movers)
         used += looks
     block.cursor[1] = used
 

@@ -80,6 +80,21 @@ def load(typing: Any, cells: Any, index: Any) -> Any:
 
 
 @intrinsic
+def load_at(typing: Any, cells: Any, offset: Any) -> Any:
+    """The word at an offset in bytes. An x86 load cannot scale an index by 16, so this saves an instruction."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, place = arguments
+        if context.enable_boundscheck:
+            _address(context, builder, cells, (array, builder.udiv(place, place.type(_word(cells).size))))
+        first = builder.bitcast(context.make_array(cells)(context, builder, array).data, ir.IntType(8).as_pointer())
+        address = builder.bitcast(builder.gep(first, [place]), context.get_value_type(_word(cells)).as_pointer())
+        return builder.load(address, align=1)
+
+    return _word(cells)(cells, types.uint64), build
+
+
+@intrinsic
 def store(typing: Any, cells: Any, index: Any, word: Any) -> Any:
     """cells[index] = word"""
 
@@ -120,15 +135,3 @@ def tally(typing: Any, counts: Any, word: Any, amount: Any) -> Any:
         builder.store(builder.add(old, amounts), address, align=8)
 
     return types.void(counts, word, types.int64), build
-
-
-@intrinsic
-def where(typing: Any, word: Any, flags: Any) -> Any:
-    """`word` without the roads r for which flags[r] is 0. `flags` is int64, with an entry for each."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = builder.load(_numbers(context, builder, flags, arguments[1], word), align=8)
-        bits = builder.icmp_unsigned("!=", values, values.type(None))
-        return builder.and_(arguments[0], builder.bitcast(bits, arguments[0].type))
-
-    return word(word, flags), build

@@ -142,10 +142,10 @@ def test_a_narrow_notch_is_not_missed(kernel, weight):
     model, start = kmc.Model(11, kernel, notched(weight)), kmc.starts.jam(11, 4)
     plain = replace(model, slowdown=notched(9))
     assert choose("auto", plain, 1e6)[0] == "glance" != choose("auto", model, 1e6)[0]
-    assert choose("glance", plain, 500)[1].rules  # so the run below is long enough for a plan
-    samples = velocities(model, start, "glance", 500, 16)
-    assert score(samples, theory.exact_velocity(model, start, 500)) < 4
-    assert score(samples, theory.exact_velocity(plain, start, 500)) > 8
+    assert choose("glance", plain, 1500)[1].rules  # so the run below is long enough for a plan
+    samples = velocities(model, start, "glance", 1500, 16)
+    assert score(samples, theory.exact_velocity(model, start, 1500)) < 4
+    assert score(samples, theory.exact_velocity(plain, start, 1500)) > 8
 
 
 def test_a_notch_is_seen_on_a_long_ring_whose_weight_never_changes():

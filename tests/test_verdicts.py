@@ -158,7 +158,7 @@ def test_a_paragraph_says_what_is_confirmed_and_what_differs():
     verdicts.Report(page, verdicts.judge({"discarded": Estimate(0.4, 0), "event ratio": Estimate(0.3, 0)})).say()
     [paragraph] = said
     assert "needs fewer events" in paragraph and "rejection-free" not in paragraph
-    assert "differ from it** in 1 of 1 checks" in paragraph and "we have 0.4" in paragraph and "\n" not in paragraph
+    assert "paper** in 1 of 1 checks" in paragraph and "we have 0.4" in paragraph and "\n" not in paragraph
 
 
 def test_a_build_runs_a_shared_sweep_once_and_only_for_the_same_settings(tmp_path, monkeypatch):

@@ -2,6 +2,9 @@
 
 myst-nb would run them one after another as it reads. Here they run first and go into its cache, which is emptied
 at the start of each build. With KMC_DRAFT set it is kept, and only pages whose code has changed are run.
+
+Starting a kernel and importing kmc takes as long as a short page does, so each worker keeps its kernel, and clears its
+names between pages.
 """
 
 import contextlib
@@ -13,16 +16,18 @@ import time
 from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from pathlib import Path
+from queue import SimpleQueue
 from types import FrameType
 
 import nbclient
 import psutil
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn, JupyterCacheAbstract
-from jupyter_client import AsyncKernelManager
+from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
@@ -31,16 +36,13 @@ from kmc.runs.executors import usable_cores
 
 LOG = logging.getLogger(__name__)
 MOST_AT_ONCE = 4  # each page is a process of up to a gigabyte
+CLIENT = "jupyter_client.asynchronous.AsyncKernelClient"  # a blocking one would never notice a dead kernel
 ALONE = "speedup"  # it times the paper's Table 1
+LAST = "verdicts"  # it shows what the other chapters have computed, that table included
 FIRST = ("corridor", "look_ahead", "long_jumps")  # the longest, which would otherwise finish alone
-
-
-class OwnPython(AsyncKernelManager):
-    """Starts kernels on the interpreter that runs the build, whichever Jupyter knows as `python3`."""
-
-    def __init__(self, **options: object) -> None:
-        # With no folder to search, Jupyter falls back on the ipykernel that it can import.
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+AFRESH = """%reset -f
+__spec__ = None  # which a page needs in order to start processes
+__import__("os").chdir({folder!r})"""
 
 
 def every_page(app: Sphinx, env: BuildEnvironment, *known: set[str]) -> list[str]:
@@ -53,34 +55,41 @@ def run_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     if not os.environ.get("KMC_DRAFT"):
         cache.clear_cache()
     notebooks = {}
-    for name in sorted(names, key=lambda name: (name not in FIRST, name.startswith("guide/"))):
+    for name in sorted(names, key=lambda name: name not in (*FIRST, LAST)):
         text = Path(env.doc2path(name)).read_text("utf-8")
         if is_myst_markdown_notebook(text):
             notebook = read_myst_markdown_notebook(text, env.myst_config)
             if not _is_cached(cache, notebook):
                 notebooks[name] = notebook
-    if ALONE in notebooks:
-        _run_together({ALONE: notebooks.pop(ALONE)}, cache)
-    _run_together(notebooks, cache)
-
-
-def _run_together(notebooks: dict[str, NotebookNode], cache: JupyterCacheAbstract) -> None:
+    workers = min(usable_cores(), MOST_AT_ONCE)
+    idle: SimpleQueue[KernelManager] = SimpleQueue()
+    # With no folder to search, Jupyter falls back on this interpreter, whichever other it knows as `python3`.
+    own = KernelSpecManager(kernel_dirs=[])
+    kernels = [KernelManager(kernel_spec_manager=own, client_class=CLIENT) for _ in range(workers)]
+    for kernel in kernels:
+        idle.put(kernel)
+    late = [name for name in notebooks if name == LAST or name.startswith("guide/")]
+    alone = [name for name in notebooks if name == ALONE]
+    groups = [name for name in notebooks if name not in late + alone], alone, late
     running: dict[Future, str] = {}
-    with ThreadPoolExecutor(min(usable_cores(), MOST_AT_ONCE)) as pool:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(workers) as pool:
         try:
-            for name, notebook in notebooks.items():
-                running[pool.submit(_run, name, notebook)] = name
-            for future in as_completed(running):
-                name = running[future]
-                LOG.info(f"ran {name} in {future.result():.0f} s")
-                cache.cache_notebook_bundle(CacheBundleIn(notebooks[name], name), check_validity=False, overwrite=True)
-        except BaseException:
+            for group in groups:
+                running = {pool.submit(_run, name, notebooks[name], idle, scratch): name for name in group}
+                for future in as_completed(running):
+                    name = running[future]
+                    LOG.info(f"ran {name} in {future.result():.0f} s")
+                    bundle = CacheBundleIn(notebooks[name], name)
+                    cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+        finally:
             _abandon(running)
-            raise
+            for kernel in kernels:
+                if kernel.has_kernel:
+                    kernel.shutdown_kernel(now=True)
 
 
 def _abandon(pages: Collection[Future]) -> None:
-    """Drop the waiting pages, and kill the kernels of the others, including any that is only now starting."""
+    """Drop any waiting pages, and kill the kernels of the unfinished, including one that is only now starting."""
     running = [page for page in pages if not page.cancel()]
     while wait(running, timeout=0.1).not_done:
         for process in psutil.Process().children(recursive=True):
@@ -96,14 +105,21 @@ def _is_cached(cache: JupyterCacheAbstract, notebook: NotebookNode) -> bool:
     return True
 
 
-def _run(name: str, notebook: NotebookNode) -> float:
+def _run(name: str, notebook: NotebookNode, idle: SimpleQueue[KernelManager], scratch: str) -> float:
     """Fill in the notebook's outputs, and return the seconds taken."""
     began = time.perf_counter()
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            nbclient.execute(notebook, cwd=folder, record_timing=False, kernel_manager_class=OwnPython)
-        except Exception as error:  # a cell's own error, or a kernel that died or never started
-            raise SystemExit(f"{name}.md failed: {error}") from None
+    kernel = idle.get()
+    client = nbclient.NotebookClient(notebook, kernel, record_timing=False)
+    notebook.cells.insert(0, new_code_cell(AFRESH.format(folder=tempfile.mkdtemp(dir=scratch))))
+    try:
+        client.execute()
+    except Exception as error:  # a cell's own error, or a kernel that died or never started
+        raise SystemExit(f"{name}.md failed: {error}") from None
+    finally:
+        del notebook.cells[0]
+        if client.kc is not None:
+            client.kc.stop_channels()
+        idle.put(kernel)
     return time.perf_counter() - began
 
 

@@ -112,7 +112,7 @@ CLAIMS = (
         case(f"{name.title()}, {curve}", "agreement", Follows(), (name, curve), (f"limit {name}", curve))
         for curve, name in product(EXTREMES, ("flow", "velocity"))
     ]),
-    Claim(9, "peaks", "4.2–4.4", "the peaks", "They peak at the capacities and critical densities that it states.", [
+    Claim(9, "peaks", "4.2–4.4", "the peaks", "Their peaks lie where the paper says.", [
         *(case(f"Capacity (cars/h), {curve}", stated, within(2, stated), ("capacity", curve))
           for curve, stated in CAPACITIES.items()),
         *(case(f"Critical density, {curve}", f"1/{curve.limit_exponent + 1:g}",
@@ -123,8 +123,8 @@ CLAIMS = (
         case(f"Velocity over its limit, {order} first", 1, within(2, 1), ("order of limits", order))
         for order in ("λ → ∞", "M → ∞")
     ]),
-    Claim(11, "shape", "4.2", "the shape of the curves", "Each flow curve has a single maximum, which lies below half "
-          "density in all but the LWR case, and the velocity is convex beyond it.", [
+    Claim(11, "shape", "4.2", "the shape of the curves", "Each flow curve has a single maximum. Unless J = 1 and λ is "
+          "largest, that lies below half density, and the velocity is convex beyond it.", [
         *(case(f"Flow, {curve}", "one maximum", OneTop(), ("flow", curve)) for curve in FIGURE_3),
         *(case(f"Critical density, {curve}", "below 1/2", Between("below 0.49", high=0.49), ("critical density", curve))
           for curve in FIGURE_3 if curve != LWR),
@@ -138,7 +138,7 @@ CLAIMS = (
         for name, jump, (far, close) in product(("capacity", "critical density"), JUMPS[:2], pairwise(DECAYS))
     ]),
     Claim(14, "speed", "4.2, 4.4", "the speed at capacity",
-          "At capacity, cars drive at 2 cells a second in the LWR case, and slower in the others that it names.", [
+          "At capacity, cars drive at 2 cells a second if J = 1 and λ is largest, and slower otherwise.", [
         case(f"Velocity at capacity (cells/s), {LWR}", 2, within(2, 2), ("critical velocity", LWR)),
         *(case(f"Velocity at capacity (cells/s), {curve}", "slightly below 2", Between("below 2", high=2),
                ("critical velocity", curve))

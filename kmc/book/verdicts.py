@@ -52,14 +52,14 @@ class Report:
         sentences = []
         confirmed = [item.claim for item in self._judged if item.having(HOLDS) and not item.having(FAILS)]
         if confirmed:
-            sentences += ["**These runs confirm what the paper reports.**", *(claim.sentence for claim in confirmed)]
+            sentences += ["**Our runs confirm the following.**", *(claim.sentence for claim in confirmed)]
         for item in self._judged:
             if failed := item.having(FAILS):
                 case, finding = min(failed, key=lambda pair: pair[1].room)
                 sentences.append(
-                    f"**They differ from it** in {len(failed)} of {len(item.findings)} checks on {item.claim.topic}, "
-                    f"and most in this one: {case.quantity[0].lower()}{case.quantity[1:]}, where the paper has "
-                    f"{case.paper} and we have {finding.ours}."
+                    f"**We differ from the paper** in {len(failed)} of {len(item.findings)} checks on "
+                    f"{item.claim.topic}, and most in this one: {case.quantity[0].lower()}{case.quantity[1:]}, where "
+                    f"the paper has {case.paper} and we have {finding.ours}."
                 )
         if undecided := sum(len(item.having(UNDECIDED)) for item in self._judged):
             checks = sum(len(item.findings) for item in self._judged)

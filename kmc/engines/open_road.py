@@ -20,6 +20,7 @@ from .weights.ring import CROWDED
 from .weights.slowdown import CompiledSlowdown, compile_slowdown, evaluate
 
 _NO_CAR = 2**62  # stands after the last car, further ahead than any driver sees
+_LEAST_PRODUCT = 1e-200
 
 
 class Road(NamedTuple):
@@ -70,10 +71,14 @@ class Features(NamedTuple):
 
 
 class Clock(NamedTuple):
-    """All this is kept over a stop, so that stops do not change the path."""
+    """All this is kept over a stop, so that stops do not change the path.
 
-    now: np.ndarray  # (1,) the time of the last ring or switch
-    due: np.ndarray  # (1,) the time of the next ring
+    An exponential wait is −log(U)/rate, for a uniform U. While the rate stays the same, the waits are added up by
+    multiplying the U, which spares most rings a logarithm.
+    """
+
+    now: np.ndarray  # (1,) the time from which the product counts
+    product: np.ndarray  # (1,) of the U up to the next ring, or NaN before the first is drawn
     car_seconds: np.ndarray  # (1,) on the road and in line, until `now`
     rng: np.ndarray
     halt: np.ndarray
@@ -107,34 +112,49 @@ def advance(road: Road, features: Features, clock: Clock, stop: float) -> None:
     """Make every event and switch that falls before `stop`."""
     entrances, switches = features.entrances, features.switches
     in_line = entrances.waiting.sum()
-    now, due, car_seconds = clock.now[0], clock.due[0], clock.car_seconds[0]
-    if math.isnan(due):
-        due = random.wait(clock.rng, _total_rate(road, entrances))
+    now, product, car_seconds = clock.now[0], clock.product[0], clock.car_seconds[0]
+    if math.isnan(product):
+        product = 1 - random.uniform(clock.rng)
     while True:
         check_cancelled(clock.halt)
+        on_road, cars = road.population[0], road.population[0] + in_line
+        rate = entrances.clocks[-1] + on_road * road.rate
         switch_time = switches.times[switches.done[0]]
+        least = max(math.exp(-rate * (min(stop, switch_time) - now)), _LEAST_PRODUCT)
+        changed = False
+        while product >= least:
+            in_line += _ring(road, features, random.uniform(clock.rng) * rate, clock.rng)
+            changed = road.population[0] != on_road or on_road + in_line != cars
+            if unlikely(changed):
+                break
+            product *= 1 - random.uniform(clock.rng)
+
+        due = now - math.log(product) / rate if rate > 0 else math.inf
         moment = min(due, switch_time)
-        if moment >= stop:
+        if moment >= stop and not changed:
             break
-        car_seconds += (road.population[0] + in_line) * (moment - now)
+        car_seconds += cars * (moment - now)
         now = moment
-        if unlikely(switch_time <= due):  # the clocks have no memory, so the ring that was due may be dropped
+        if changed:
+            product = 1 - random.uniform(clock.rng)
+        elif switch_time <= due:  # the clocks have no memory, so the ring that was due may be dropped
             _switch(features)
-        else:
-            target = random.uniform(clock.rng) * _total_rate(road, entrances)
-            if unlikely(target < entrances.clocks[-1]):
-                in_line += _ring_entrance(road, entrances, target)
-            else:
-                car = np.int64((target - entrances.clocks[-1]) * (1 / road.rate))
-                if car < road.population[0]:  # it always is, but for rounding
-                    _ring_car(road, features, car, clock.rng)
-        due = now + random.wait(clock.rng, _total_rate(road, entrances))
-    clock.now[0], clock.due[0], clock.car_seconds[0] = now, due, car_seconds
+            product = 1 - random.uniform(clock.rng)
+        else:  # the product has grown too small, so count afresh from the ring that is due
+            product = 1.0
+    clock.now[0], clock.product[0], clock.car_seconds[0] = now, product, car_seconds
 
 
 @helper
-def _total_rate(road: Road, entrances: Entrances) -> float:
-    return entrances.clocks[-1] + road.population[0] * road.rate
+def _ring(road: Road, features: Features, target: float, rng: np.ndarray) -> int:
+    """Ring the clock whose share of the total rate holds the target, and return the change in the lines."""
+    entrances = features.entrances
+    if unlikely(target < entrances.clocks[-1]):
+        return _ring_entrance(road, entrances, target)
+    car = np.int64((target - entrances.clocks[-1]) * (1 / road.rate))
+    if car < road.population[0]:  # it always is, but for rounding
+        _ring_car(road, features, car, rng)
+    return 0
 
 
 @helper
@@ -198,7 +218,6 @@ def _insert(road: Road, cell: int) -> None:
 
 @helper
 def _ring_entrance(road: Road, entrances: Entrances, target: float) -> int:
-    """Ring the clock whose share of the partial sums holds the target, and return the change in the lines."""
     ringing = 0
     while entrances.clocks[ringing + 1] <= target:
         ringing += 1

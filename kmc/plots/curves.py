@@ -17,7 +17,13 @@ from . import style
 Curves = Mapping[Model, xr.Dataset]
 
 FAR, NEAR, CLOSURE, PAIRS = "limit λ → 0", "limit λ → ∞", "closure", "with pairs"
-_LINES = {FAR: ":", NEAR: "--", CLOSURE: "-.", PAIRS: "-"}
+_LIMIT = {"color": "0.8", "lw": 4.8, "label": "the paper's limits"}  # broad, to show on both sides of the points
+_LINES: dict[str, dict[str, Any]] = {
+    FAR: _LIMIT,
+    NEAR: _LIMIT,
+    CLOSURE: {"color": "black", "lw": 0.9, "ls": "-.", "label": CLOSURE},
+    PAIRS: {"color": "black", "lw": 0.6, "label": PAIRS},
+}
 _BULK = {"D": 0.85, "s": 0.9, "v": 1.25, "^": 1.25, "P": 1.4, "X": 1.4}  # so that small markers look alike in weight
 _SYMBOLS = {"decay": "λ", "jump": "J"}
 
@@ -68,7 +74,7 @@ def _on_all_three(axes: Sequence[Axes], density: Any, flow: Any, velocity: Any, 
 
 
 def formula(axes: Sequence[Axes], model: Model, name: str) -> None:
-    """Draw a theory curve over a `triptych`. Where the theory has no answer, there is no line."""
+    """Draw a theory curve under a `triptych`. Where the theory has no answer, there is no line."""
     rho = np.linspace(0, 1, 101)
     if name == PAIRS:
         velocity = _pair_velocity(model, rho)
@@ -77,8 +83,7 @@ def formula(axes: Sequence[Axes], model: Model, name: str) -> None:
     else:
         velocity = theory.limit_velocity(model, rho, decay=0 if name == FAR else math.inf)
     if np.isfinite(velocity[1:-1]).any():
-        look = {"color": "0.25", "lw": 0.6 if name == PAIRS else 0.9, "ls": _LINES[name], "zorder": 1.5}  # under data
-        _on_all_three(axes, rho, 3600 * rho * velocity, velocity, label=name, **look)
+        _on_all_three(axes, rho, 3600 * rho * velocity, velocity, zorder=0.5, **_LINES[name])
 
 
 def _pair_velocity(model: Model, rho: np.ndarray) -> np.ndarray:

@@ -16,8 +16,9 @@ pdf: $(READY)
 	cd book/_build/latex && latexmk -pdfxe -interaction=nonstopmode -halt-on-error -quiet nonlocal-traffic-kmc.tex
 	cp book/_build/latex/nonlocal-traffic-kmc.pdf book/_build/
 
+# The workers fill the cores, so threads of linear algebra would only wait for each other.
 test: $(READY)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -16,10 +16,18 @@ def notebook(name):
     return ROOT / "notebooks" / f"{name}.ipynb"
 
 
+def _run_in(kernel, code):
+    client = kernel.client()
+    client.start_channels()
+    client.execute(code, reply=True, timeout=60)
+    client.stop_channels()
+
+
 @pytest.fixture(scope="session")
 def kernel():
     manager = KernelManager()
     manager.start_kernel()
+    _run_in(manager, "import gc, kmc.book, kmc.plots, scipy.stats; gc.freeze()")  # or each %reset would search them
     yield manager
     manager.shutdown_kernel(now=True)
 
@@ -29,10 +37,7 @@ def execute(kernel, tmp_path):
     """Run a notebook by papermill, in tmp_path. The tests share a kernel, since one is slow to start."""
 
     def execute(path, parameters):
-        client = kernel.client()
-        client.start_channels()
-        client.execute(f"%reset -f\n%cd -q {tmp_path.as_posix()}", reply=True, timeout=60)
-        client.stop_channels()
+        _run_in(kernel, f"%reset -f\n%cd -q {tmp_path.as_posix()}")
         options = {"progress_bar": False, "request_save_on_cell_execute": False, "km": kernel}
         papermill.execute_notebook(path, tmp_path / "out.ipynb", parameters, **options)
 

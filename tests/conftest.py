@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from chapters import execute, kernel  # noqa: F401 (fixtures)
 from chromium import browser, page, site  # noqa: F401 (fixtures)
@@ -14,3 +16,7 @@ settings.load_profile("seeded")
 @pytest.fixture(params=list(ENGINES))
 def engine(request):
     return request.param
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries last to the end, so the collector need not search them again and again

@@ -134,11 +134,13 @@ def test_a_terminal_gets_a_bar_for_long_work_only(monkeypatch):
 
 
 @pytest.mark.parametrize("live", [True, False])
-def test_a_live_notebook_gets_a_bar_and_a_build_does_not(live):
+def test_a_live_notebook_gets_a_bar_and_a_build_does_not(live, kernel):
     cell = nbformat.v4.new_code_cell(f"import kmc, time\nmodel = kmc.Model(50, [], kmc.slowdowns.Power(1))\n{SLOW};")
-    client = nbclient.NotebookClient(nbformat.v4.new_notebook(cells=[cell]))
+    client = nbclient.NotebookClient(nbformat.v4.new_notebook(cells=[cell]), kernel)
     client.on_notebook_start = lambda notebook: setattr(client.kc, "allow_stdin", live)
-    assert any("%|" in output.get("text", "") for output in client.execute().cells[0].outputs) == live
+    outputs = client.execute().cells[0].outputs
+    client.kc.stop_channels()
+    assert any("%|" in output.get("text", "") for output in outputs) == live
 
 
 def test_ctrl_c_stops_an_engine(engine):

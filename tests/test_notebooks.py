@@ -74,7 +74,6 @@ def test_a_folder_that_looks_like_a_number(tmp_path):
     assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["2026_12_20"]
 
 
-def test_a_misspelt_name_stops_the_run(tmp_path):
-    result = run("jumps", tmp_path, "-p", "jump", "2")
-    assert result.returncode != 0
-    assert "Did you mean 'jumps'?" in result.stderr
+def test_a_misspelt_name_stops_the_run(execute):
+    with pytest.raises(papermill.PapermillExecutionError, match=r"Did you mean 'jumps'\?"):
+        execute(notebook("jumps"), {"jump": 2})

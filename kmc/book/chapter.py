@@ -113,9 +113,10 @@ class Chapter:
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
         """Show a figure with its caption and alternative text, and write it to `output` as PNG and PDF."""
-        self._picture(name, caption, display.as_picture(figure, alt))
-        if self._folder:
-            self._write(f"{name}.pdf", display.render(figure, "pdf"))
+        with display.laid_out(figure):
+            self._picture(name, caption, display.as_picture(figure, alt))
+            if self._folder:
+                self._write(f"{name}.pdf", display.render(figure, "pdf"))
 
     def animation(self, name: str, gif: bytes, caption: str, alt: str) -> None:
         """Show a GIF, and write it to `output`."""

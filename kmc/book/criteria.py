@@ -99,12 +99,15 @@ class Same:
         scores -= scores.mean(axis=1, keepdims=True)
         products = scores.T @ scores  # of each pair of replicas
 
-        def distance(one: np.ndarray, other: np.ndarray, axis: int) -> np.ndarray:
+        def distance(order: np.ndarray, axis: int) -> np.ndarray:
             """Between the means of two sets of replicas, up to a factor. The scores add up to 0, so one set tells."""
+            one = order[..., : first.shape[1]]
             return products[one[..., :, None], one[..., None, :]].sum(axis=(-2, -1))
 
-        sides = np.split(np.arange(len(products)), [first.shape[1]])
-        chance = stats.permutation_test(sides, distance, alternative="greater", batch=1000, random_state=0).pvalue
+        replicas = np.arange(len(products))  # with a single sample, "pairings" shuffles its order
+        chance = stats.permutation_test(
+            [replicas], distance, permutation_type="pairings", alternative="greater", batch=1000, random_state=0
+        ).pvalue
         ours = f"mean difference {_mean_change(second, first)}%, p = {chance:.2g}"
         return Finding(HOLDS if chance > 0.002 else FAILS, ours, float(chance))
 

@@ -1,11 +1,12 @@
 """Showing words, tables and pictures: as plain output in a notebook, and as numbered MyST in the book's build."""
 
 import base64
+import contextlib
 import io
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,19 @@ class Picture(NamedTuple):
     kind: str  # png or gif
     alt: str
     width: int  # on the page, in pixels
+
+
+@contextlib.contextmanager
+def laid_out(figure: Figure) -> Iterator[None]:
+    """Arrange the panels once. Left to itself, matplotlib does that, and draws twice, for every file."""
+    engine = figure.get_layout_engine()
+    if engine:
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    try:
+        yield
+    finally:
+        figure.set_layout_engine(engine)
 
 
 def render(figure: Figure, kind: str) -> bytes:

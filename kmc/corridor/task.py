@@ -44,8 +44,9 @@ class Scenario:
         passed = np.empty((len(self.times), model.cells), np.int32)
         occupancy = np.empty(passed.shape, np.int8)
         lines = np.empty((len(self.times), len(waiting)), np.int32)
+        for_the_bar = np.linspace(0, duration, 101 if cancellation.report else 0)
         reading, before = 0, 0.0
-        for stop in np.union1d(self.times, np.linspace(0, duration, 101)).tolist():  # the others are for the bar
+        for stop in np.union1d(self.times, for_the_bar).tolist():
             with self.callback.explaining_errors():
                 open_road.advance(road, features, clock, stop)
             if stop == self.times[reading]:

@@ -1,10 +1,12 @@
 """What a release stored opens in every later one.
 
-The files in format_1/ were written by commit 9a447d1, except real_road_fit.nc.gz: commit 25fea15, on made-up readings.
+The files in format_1/ were written by commit 9a447d1, except real_road_fit.nc.gz (commit 25fea15, on made-up readings)
+and open_road.nc (version 0.3.0).
 """
 
 import math
 import pickle
+from functools import partial
 from pathlib import Path
 
 import jupytext
@@ -58,6 +60,16 @@ def test_a_stored_run_is_repeated_from_its_attributes():
     again = [kmc.simulate(model, start=stored.initial, **settings | {"seed": seed}).velocity for seed in range(50)]
     assert abs(stored.velocity - np.mean(again)) < 4 * np.std(again, ddof=1)
     assert score(again, kmc.theory.exact_velocity(model, stored.initial)) < 4
+
+
+def test_a_stored_open_road_is_repeated_from_its_attributes():
+    stored = xr.load_dataset(STORED / "open_road.nc")
+    names = vars(kmc.kernels) | vars(kmc.slowdowns)
+    model = kmc.Model(stored.cells, eval(stored.kernel, names), eval(stored.slowdown, names), stored.jump, stored.rate)
+    repeat = partial(kmc.corridor.simulate, model, stored.features, stored.duration, every=stored.every)
+    assert_same_format(repeat(replicas=stored.sizes["replica"], seed=stored.seed), stored)
+    again = repeat(replicas=200, seed=1).delay
+    assert (abs(stored.delay - again.mean()) < 4 * again.std()).all()
 
 
 def test_the_guides_way_of_joining_results_keeps_their_labels():

@@ -21,7 +21,7 @@ from .coverage import MIN_ROWS, coverage
 from .curves import DENSITIES, KNEE, least_squares, simulated_speed
 from .units import DENSEST, FASTEST, LOW_SPEED, Units, system
 
-REFITS = 3
+REFITS = 7
 _FREE_SPEEDS = {"us": (8, 100), "metric": (8, 200)}  # between which any road's lies
 
 
@@ -31,9 +31,9 @@ def calibrate(
     """Fit a model to the readings of one lane, so that its simulated speeds have the least squared error.
 
     It fits the formula ω₀(1 − ρ)g(ρ), which holds for drivers who see far. Those who see only `reach` cells keep their
-    distance and go faster, so it simulates them, takes that gain off the readings and fits again, up to three times.
-    This takes a few seconds. It warns if the readings hold too little congestion to fix g, or too little light traffic
-    to fix ω₀, or if the reach is too short for any slowdown of this kind to fit.
+    distance and go faster, so it simulates them, takes that gain off the readings and fits again, until the error
+    stops falling. This takes a few seconds. It warns if the readings hold too little congestion to fix g, or too little
+    light traffic to fix ω₀, or if the reach is too short for any slowdown of this kind to fit.
 
     Args:
         density: Vehicles per mile or per kilometre, as a list, an array or a pandas column.
@@ -64,9 +64,11 @@ def calibrate(
         curve = sweep(model, densities, 300_000 / ring, replicas=4, burn_in=60, seed=seed, progress=False)
         simulated = simulated_speed(curve, rho)
         error = np.mean((simulated - v) ** 2)
-        if error >= least:
+        settled = error > 0.99 * least
+        if error < least:
+            best, least = model, error
+        if settled:
             break
-        best, least = model, error
         gain = simulated - fit.speed(rho)
         fit = least_squares(KNEE, rho, v - gain)
     if least - formula_error > (best.rate / 30) ** 2:

@@ -28,8 +28,8 @@ CASES = {  # the model, the engine, the seconds and replicas, the rounds, and an
     "Power(2)": (replace(MODEL, slowdown=Power(2)), "auto", HOUR, 1, 51, None),
     "J = 5": (replace(MODEL, jump=5), "auto", HOUR, 1, 101, None),
     "Arrhenius(3)": (replace(MODEL, slowdown=Arrhenius(3)), "auto", HOUR, 1, 31, None),
-    "Power(1.5), four curves": (replace(MODEL, slowdown=Power(1.5)), "auto", HOUR, 4, 7, None),
-    "exp(−8w²), four curves": (replace(MODEL, slowdown=lambda w: math.exp(-8 * w * w)), "auto", HOUR, 4, 7, None),
+    "Power(1.5), four curves": (replace(MODEL, slowdown=Power(1.5)), "auto", HOUR, 4, 31, None),
+    "exp(−8w²), four curves": (replace(MODEL, slowdown=lambda w: math.exp(-8 * w * w)), "auto", HOUR, 4, 31, None),
     "Power(1) on metropolis": (MODEL, "metropolis", 10, 1, 15, None),
     "The timing model on accelerated": (TIMING_MODEL, "accelerated", 10, 1, 15, None),
 }

@@ -13,7 +13,7 @@ from ...model import Model
 from . import probes
 from .rules import Plan, Rule
 
-LOOKS = (4, 8, 12, 16, 24, 40, 60)  # the glances that a rule may take
+LOOKS = (4, 8, 12, 24, 60)  # the glances that a rule may take; more choices slow the solver and gain nothing
 _NODES = 65  # weights at which the program starts by holding P to its bounds
 _ROUNDS = 4  # of solving, and adding the weights at which the bounds then fail worst
 _NEGLIGIBLE = 1e-100  # a g below this is treated as zero

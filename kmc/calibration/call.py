@@ -1,10 +1,8 @@
 """`calibrate`: check the readings, and then fit and simulate in turn."""
 
-import math
 import reprlib
 import warnings
 from collections.abc import Mapping, Set
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -18,10 +16,11 @@ from ..model import Model
 from ..runs import sweep
 from ..slowdowns import Knee
 from .coverage import MIN_ROWS, coverage
-from .curves import DENSITIES, KNEE, least_squares, simulated_speed
+from .curves import DENSITIES, KNEE, Fit, least_squares, simulated_speed
 from .units import DENSEST, FASTEST, LOW_SPEED, Units, system
 
-REFITS = 7
+REFITS = 7  # at most
+_SETTLED = 0.003  # of the top speed; the simulations' noise alone moves a refit about half as far
 _FREE_SPEEDS = {"us": (8, 100), "metric": (8, 200)}  # between which any road's lies
 
 
@@ -31,8 +30,8 @@ def calibrate(
     """Fit a model to the readings of one lane, so that its simulated speeds have the least squared error.
 
     It fits the formula ω₀(1 − ρ)g(ρ), which holds for drivers who see far. Those who see only `reach` cells keep their
-    distance and go faster, so it simulates them, takes that gain off the readings and fits again, until the error
-    stops falling. This takes a few seconds. It warns if the readings hold too little congestion to fix g, or too little
+    distance and go faster, so it simulates them, takes that gain off the readings and fits again, until the fit stops
+    changing. This takes a few seconds. It warns if the readings hold too little congestion to fix g, or too little
     light traffic to fix ω₀, or if the reach is too short for any slowdown of this kind to fit.
 
     Args:
@@ -57,24 +56,22 @@ def calibrate(
     densities = DENSITIES[: np.searchsorted(DENSITIES, rho.max()) + 1]
     fit = least_squares(KNEE, rho, v)
     formula_error = np.mean((fit.speed(rho) - v) ** 2)
-    least = math.inf
-    for _ in range(1 + REFITS):
-        rate, *shape = fit.values.values()
-        model = Model(ring, Average(reach), Knee(*shape), rate=rate)
+    for _ in range(REFITS):
+        model = _model(fit, reach, ring)
         curve = sweep(model, densities, 300_000 / ring, replicas=4, burn_in=60, seed=seed, progress=False)
-        simulated = simulated_speed(curve, rho)
-        error = np.mean((simulated - v) ** 2)
-        settled = error > 0.99 * least
-        if error < least:
-            best, least = model, error
-        if settled:
+        formula, simulated = fit.speed(rho), simulated_speed(curve, rho)
+        fit = least_squares(KNEE, rho, v - (simulated - formula))
+        if np.mean((fit.speed(rho) - formula) ** 2) < (_SETTLED * model.rate) ** 2:
             break
-        gain = simulated - fit.speed(rho)
-        fit = least_squares(KNEE, rho, v - gain)
-    if least - formula_error > (best.rate / 30) ** 2:
+    if np.mean((simulated - v) ** 2) - formula_error > (model.rate / 30) ** 2:
         message = f"reach of {reach} cells is too short for these readings: drivers who see further fit them better."
         warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return replace(best, cells=cells)
+    return _model(fit, reach, cells)
+
+
+def _model(fit: Fit, reach: int, cells: int) -> Model:
+    rate, *shape = fit.values.values()
+    return Model(cells, Average(reach), Knee(*shape), rate=rate)
 
 
 def _readings(density: Any, speed: Any, units: Units) -> tuple[np.ndarray, np.ndarray]:

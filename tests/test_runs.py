@@ -136,6 +136,12 @@ def test_auto_for_an_hour(kernel, slowdown, expected):
     assert kmc.sweep(kmc.Model(1000, kernel, slowdown), [0.001], replicas=1).engine == expected
 
 
+def test_auto_allows_for_the_spread_of_a_short_view():
+    """At the mean weight hardly a car would move, but many see less. `accelerated` takes 30 times as long."""
+    model = kmc.Model(1000, kmc.kernels.Average(5), kmc.slowdowns.Knee(0.19, 7.5, 10))
+    assert kmc.sweep(model, [0.001], 360, replicas=1).engine != "accelerated"
+
+
 def test_auto_ticks_the_cars_of_one_sparse_road():
     assert kmc.simulate(kmc.Model(100_000, Exponential(10), Power(1)), 1e-4, 1).engine == "metropolis"
 

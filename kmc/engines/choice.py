@@ -86,7 +86,9 @@ def _costs(model: Model, density: np.ndarray) -> dict[str, float]:
     """
     free = (1 - density) ** model.jump  # the share of events that find room to move
     proposals = density
-    events = density * model.slowdown_at(density * model.mass)  # in the paper's methods
+    # The events of the paper's methods come mostly from the cars that see less than the mean weight.
+    spread = np.sqrt(density * (1 - density)) * np.linalg.norm(model.kappa) / model.cells
+    events = density * model.slowdown_at(np.maximum(density * model.mass - spread, 0))
 
     list_event = 30 + 6 * np.log2(model.reach + 1)
     one_weight = 10 + 2 * model.reach * np.minimum(density, 1 / CROWDED)

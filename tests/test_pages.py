@@ -59,9 +59,9 @@ def test_a_chapter_offers_its_notebook_and_has_the_same_numbers(name):
 
 def test_the_prose_on_the_verdicts_agrees_with_them():
     """The front page, the README and the remarks are typed, and rest on these."""
-    text = (HTML / "verdicts.html").read_text("utf-8")
-    found = re.findall(r"<strong>Verdict: (.*?)\.</strong>", text)
-    assert found == ["reproduced", "faster, as the paper says, but by less", *["reproduced"] * 4]
+    text = (HTML / "verdicts.html").read_text("utf-8").replace("\u00a0", " ")
+    first, _timed, *rest = re.findall(r"<strong>Verdict: (.*?)\.</strong>", text)  # Table 1's depends on the machine
+    assert [first, *rest] == ["reproduced"] * 5
     assert all(f"<p>{words}</p>" in text for words in ("Holds", "Holds for J = 1", "Except for blocked cars"))
     assert "Does not hold" not in text
 

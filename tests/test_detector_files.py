@@ -248,6 +248,13 @@ def test_stations_are_pooled_when_asked(read, parameters):
     assert len(road.density) == 80 and "pooled" in report.origin(road)
 
 
+@pytest.mark.parametrize("station", [None, "North Gate", "North\u00a0Gate"])
+def test_a_no_break_space_makes_no_second_station(read, station):
+    labels = ["North\u00a0Gate", *["North Gate"] * (len(FLOW) - 1)]
+    rows = [f"{label},{flow},{speed}" for label, flow, speed in zip(labels, FLOW, SPEED, strict=True)]
+    assert_is_the_road(read("\n".join(["station,flow (veh/h),speed (mph)", *rows]), station=station))
+
+
 def test_a_low_free_speed_is_remarked_on(read):
     metres = SPEED * MILE / 3.6
     assert "free speed is only about 31 km/h" in report.origin(read(of(flow=FLOW, speed=metres), units="metric"))

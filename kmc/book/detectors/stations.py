@@ -29,6 +29,7 @@ def select(
         if station not in (None, "all"):
             raise ValueError(f"station_column must name a column, since station is {station!r}")
         return None, ["**All rows are pooled,** whichever station they are from."]
+    station = station and station.replace("\u00a0", " ")
     others = [place for place in range(len(found.headings)) if place not in measured]
     timing = [place for place in others if _tells_time(found, place)]
     others = [place for place in others if place not in timing]
@@ -74,7 +75,7 @@ def _text(lines: list[str], found: Table, places: list[int]) -> pd.DataFrame:
         return pd.DataFrame()
     cells, misplaced = table.cells(lines, found, {place: place for place in places})
     for place in cells:
-        cells[place] = cells[place].str.strip()
+        cells[place] = cells[place].str.replace("\u00a0", " ").str.strip()  # or two labels could look alike
     recurring = (cells == [found.headings[place] for place in cells]).any(axis=1, skipna=False) & (cells != "").all(
         axis=1
     )

@@ -129,5 +129,6 @@ def test_readings_that_cannot_fix_the_rule_get_a_warning(message, density, speed
 
 def test_a_reach_that_is_too_short_gets_a_warning(monkeypatch):
     monkeypatch.setattr(call, "DENSITIES", np.array([0.05, 0.1, 0.2, 0.3, 0.5]))
+    monkeypatch.setattr(call, "REFITS", 1)
     with pytest.warns(RuntimeWarning, match="^reach of 3 cells is too short"):
         kmc.calibrate(DENSITY, SPEED, units="us", reach=3, seed=0)

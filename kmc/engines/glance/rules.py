@@ -1,5 +1,6 @@
 """A slowdown as a mixture of glance rules, and a remainder."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,16 +49,21 @@ class Plan(NamedTuple):
 
     def terms(self) -> np.ndarray:
         """The t_k for which P(z) = Σ t_k z^k (1 − z)^(n − k), where n is the most glances of any rule."""
-        degree = max((rule.looks for rule in self.rules), default=0)
-        terms = np.zeros(degree + 1)
-        for rule in self.rules:
-            ignored = degree - rule.looks  # further glances, whatever they see
-            terms += rule.share * np.convolve(rule.ways(), special.comb(ignored, np.arange(ignored + 1)))
-        return terms
+        return _terms(self.rules).copy()
 
     def polynomial(self, z: ArrayLike) -> np.ndarray:
         """P at each z."""
         return _evaluate(self.terms(), z)
+
+
+@lru_cache(maxsize=1)  # every task of a sweep asks for the same
+def _terms(rules: tuple[Rule, ...]) -> np.ndarray:
+    degree = max((rule.looks for rule in rules), default=0)
+    terms = np.zeros(degree + 1)
+    for rule in rules:
+        ignored = degree - rule.looks  # further glances, whatever they see
+        terms += rule.share * np.convolve(rule.ways(), special.comb(ignored, np.arange(ignored + 1)))
+    return terms
 
 
 def _evaluate(terms: np.ndarray, z: ArrayLike) -> np.ndarray:

@@ -53,7 +53,7 @@ def ratio(measure: str, top: float, bottom: float, least: float = 0, most: float
         target = verdict(f"at least {least:,}×", value >= least)
     if most:
         target = verdict(f"at most {most:,}×", value <= most)
-    result = f"{value:,.0f}×" if value > 30 else f"{value:.2f}×"
+    result = f"{value:,.0f}×" if value > 10 else f"{value:.2f}×"
     return measure, result, target, f"{top:.3g} s / {bottom:.3g} s"
 
 

@@ -43,8 +43,9 @@ def against_c() -> Iterator[Row]:
 
     def in_bare_ticks(name: str, model: kmc.Model, run: Callable[[], Any], rounds: int, curves: int = 1) -> Row:
         ticks = round(model.cells * model.rate / model.jump * HOUR)
-        ours, bare = best(run, partial(library.bare_ticks, words, model.cells, ticks), rounds=rounds)
-        return ratio(f"The same, {name}", ours / curves, bare)
+        in_c = partial(library.bare_ticks, words, model.cells, ticks)
+        ours, *bare = best(run, *[in_c] * (60 // rounds), rounds=rounds)  # a slow turn of C would flatter us
+        return ratio(f"The same, {name}", ours / curves, min(bare))
 
     for name, model in {"the model of Table 1": TIMING_MODEL, "J = 5": replace(MODEL, jump=5)}.items():
         yield in_bare_ticks(name, model, partial(curve, model, "auto"), 15)
@@ -63,15 +64,14 @@ def against_c() -> Iterator[Row]:
 
     yield scaling("Ten runs of bare ticks in C, one thread / two", ten_bare)
 
-    def in_c() -> None:
+    def accelerated_in_c() -> None:
         cars = kmc.starts.random(1000, 330, 0).nonzero()[0].copy()
         moves = library.accelerated(cars, 330, np.tile(MODEL.kappa / 1000, 2), 1000, 4, HOUR)
         np.testing.assert_allclose(moves / 330 / HOUR, velocity, rtol=0.01)
 
     velocity = road(MODEL, "auto")
-    yield ratio(
-        "One road, accelerated / the same in C", *best(partial(road, MODEL, "accelerated"), in_c, rounds=5), most=1.25
-    )
+    times = best(partial(road, MODEL, "accelerated"), accelerated_in_c, rounds=5)
+    yield ratio("One road, accelerated / the same in C", *times, most=1.25)
 
 
 def against_rebop(slow: float) -> Iterator[Row]:

@@ -63,7 +63,7 @@ def test_the_prose_on_the_verdicts_agrees_with_them():
     first, _timed, *rest = re.findall(r"<strong>Verdict: (.*?)\.</strong>", text)  # Table 1's depends on the machine
     assert [first, *rest] == ["reproduced"] * 5
     assert all(f"<p>{words}</p>" in text for words in ("Holds", "Holds for J = 1", "Except for blocked cars"))
-    assert "Does not hold" not in text
+    assert "<p>Does not hold</p>" not in text  # the folded code has those words too
 
 
 def test_the_folder_is_ready_to_publish():

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads its parts only when they are used
 import xarray as xr
-from scipy import special, stats
 
 from .estimates import Estimate, jackknife, mean
 
@@ -105,7 +105,7 @@ class Same:
             return products[one[..., :, None], one[..., None, :]].sum(axis=(-2, -1))
 
         replicas = np.arange(len(products))  # with a single sample, "pairings" shuffles its order
-        chance = stats.permutation_test(
+        chance = scipy.stats.permutation_test(
             [replicas], distance, permutation_type="pairings", alternative="greater", batch=1000, random_state=0
         ).pvalue
         ours = f"mean difference {_mean_change(second, first)}%, p = {chance:.2g}"
@@ -183,7 +183,7 @@ def _enough(curve: xr.DataArray, replicas: int = 3) -> bool:
 def _bounds(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A band that holds the true curve at every density at once, but for the `CHANCE` (Bonferroni's bound)."""
     points, replicas = values.shape
-    student = special.stdtrit(replicas - 1, 1 - CHANCE / 2 / points)  # a quantile of Student's t
+    student = scipy.special.stdtrit(replicas - 1, 1 - CHANCE / 2 / points)  # a quantile of Student's t
     width = student * values.std(axis=1, ddof=1) / math.sqrt(replicas)
     return values.mean(axis=1) - width, values.mean(axis=1) + width
 

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
+from clusters import dask_client
 from interrupts import interrupt
 from test_stored import rebuild
 
@@ -110,7 +110,7 @@ def test_every_executor_gives_the_same_result_with_or_without_a_bar(capsys):
     assert not expected.passed[0].equals(expected.passed[1].assign_coords(replica=0))
     with ProcessPoolExecutor(2) as pool:
         assert simulate(own, FEATURES, 60, replicas=3, seed=5, executor=pool).identical(expected)
-    with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+    with dask_client(1, threads=2) as client:
         assert simulate(own, FEATURES, 60, replicas=3, seed=5, executor=client).identical(expected)
 
 

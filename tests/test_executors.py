@@ -15,7 +15,7 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from clusters import dask_client
 from interrupts import interrupt
 
 import kmc
@@ -28,10 +28,6 @@ OWN = kmc.Model(50, lambda x: 1 - x, lambda w: 1 / (1 + 4 * w), jump=2)
 SWEEP = {"densities": [k / 12 for k in range(13)], "duration": 20, "replicas": 3, "seed": 8}
 
 
-def cluster():
-    return LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
-
-
 @pytest.mark.recompiling
 @pytest.mark.parametrize("kind", ["one thread", "processes", "dask"])
 def test_every_executor_gives_the_same_result_from_a_cold_cache(kind, tmp_path, monkeypatch):
@@ -39,7 +35,7 @@ def test_every_executor_gives_the_same_result_from_a_cold_cache(kind, tmp_path, 
     with monkeypatch.context() as patch:
         patch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
         if kind == "dask":
-            with cluster() as workers, Client(workers) as client:
+            with dask_client(2, start="spawn") as client:
                 found = [kmc.sweep(model, executor=client, **SWEEP) for model in (MODEL, OWN)]
         else:
             spawn = multiprocessing.get_context("spawn")
@@ -57,7 +53,7 @@ def test_a_fitted_plan_gives_the_same_result_on_every_executor():
         assert kmc.sweep(OWN, executor=pool, **options).identical(expected)
     with ProcessPoolExecutor(2) as pool:
         assert kmc.sweep(OWN, executor=pool, **options).identical(expected)
-    with cluster() as workers, Client(workers) as client:
+    with dask_client(2) as client:
         assert kmc.sweep(OWN, executor=client, **options).identical(expected)
 
 
@@ -75,7 +71,7 @@ def dies_once(marker):
 
 
 def test_losing_a_dask_worker_loses_no_result(tmp_path):
-    with cluster() as workers, Client(workers) as client:
+    with dask_client(2) as client:
         found = kmc.sweep(OWN, start=dies_once(tmp_path / "died"), executor=client, **SWEEP)
     assert (tmp_path / "died").exists()
     assert found.equals(kmc.sweep(OWN, start=kmc.starts.even, **SWEEP))
@@ -97,7 +93,7 @@ def test_a_long_kernel_is_sent_to_dask_once():
         tracemalloc.stop()
         return most
 
-    with cluster() as workers, Client(workers) as client:
+    with dask_client(2) as client:
         assert peak(client, 100) < peak(client, 2) + 10e6
 
 

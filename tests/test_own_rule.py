@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numba
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from clusters import dask_client
 from rings import score, velocities
 from scipy import stats
 from scipy.interpolate import interp1d
@@ -54,7 +54,7 @@ def workers(request):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             yield pool
     else:
-        with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+        with dask_client(1, threads=2) as client:
             yield client
 
 
@@ -201,20 +201,27 @@ def long_enough_to_compile(slowdown):
     return result
 
 
+@pytest.fixture(scope="module")
+def python_cosine():
+    """Made before `compile_soon` applies, so never compiled."""
+    return long_enough_to_compile(math.cos)
+
+
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     "slowdown",
     [
         np.cos,
         math.cos,
+        lambda w: math.cos(w),
         numba.njit(lambda w: math.cos(w)),
         lambda w, b=1: math.cos(b * w),
         lambda w: np.clip(np.cos(w), 0, 1),
         lambda w: np.where(w < 2, np.cos(w), 0),
     ],
 )
-def test_every_kind_of_simple_function_is_compiled(slowdown):
-    assert long_enough_to_compile(slowdown).equals(long_enough_to_compile(lambda w: math.cos(w)))
+def test_every_kind_of_simple_function_is_compiled(slowdown, python_cosine):
+    assert long_enough_to_compile(slowdown).equals(python_cosine)
 
 
 def straight(w):
@@ -232,11 +239,13 @@ def test_a_slowdown_that_numba_cannot_compile_runs_with_advice(slowdown, obstacl
 ROUNDED = kmc.Model(20, Constant(11), lambda w: max(1 - 2 * round(w, 1), 0.0))  # numba rounds 0.15 the other way
 
 
+def test_the_master_equation_takes_pythons_values():
+    assert theory.exact_velocity(ROUNDED, kmc.starts.even(20, 7)) == pytest.approx(2.069, abs=5e-4)
+
+
 @pytest.mark.filterwarnings("ignore:numba cannot compile")
 def test_a_slowdown_that_changes_when_compiled_keeps_pythons_values(engine):
-    start = kmc.starts.even(20, 7)
-    assert theory.exact_velocity(ROUNDED, start) == pytest.approx(2.069, abs=5e-4)
-    assert score(velocities(ROUNDED, start, engine, 100, 20, burn_in=10), 2.069) < 4
+    assert score(velocities(ROUNDED, kmc.starts.even(20, 7), engine, 100, 20, burn_in=10), 2.069) < 4
 
 
 def test_it_does_so_on_every_executor(workers):

@@ -6,8 +6,10 @@ import pytest
 from scipy.stats import chisquare
 
 import kmc
-from kmc.engines.compiled import random
-from kmc.engines.glance import alias, block, closed_form, triangle
+from kmc.engines.compiled import random, roads
+from kmc.engines.glance import alias, block, closed_form, triangle, veto
+from kmc.engines.glance.tick import Roads
+from kmc.engines.glance.words import view
 from kmc.engines.weights.exponential import exp_minus
 from kmc.kernels import Average, Linear
 
@@ -55,10 +57,10 @@ def test_ticks_that_would_bias_a_long_ring_hit_nothing():
     cells = 19_000_000
     model = kmc.Model(10, [], kmc.slowdowns.Power(0))
     ticks, blocks = block.empty(model, closed_form(model), SEED), 1000
-    refill = numba.njit(lambda ticks, lap: block.refill(ticks, lap))
+    empty_road = Roads(view(roads.empty(cells, 1)), 1, np.zeros(8, np.int64), np.zeros(1, np.uint8))
     missed = 0
     for _ in range(blocks):
-        refill(ticks, cells)
+        veto.ADVANCE_FIXED[1](empty_road, ticks, block.SIZE)  # draws one block, and uses it up
         missed += np.sum(ticks.cells[:-1] == cells)
     expected = blocks * block.SIZE * (2**32 % cells) / 2**32
     assert abs(missed - expected) < 4 * np.sqrt(expected)
@@ -94,7 +96,8 @@ def test_the_two_parts_of_an_alias_table_add_up_exactly(masses):
     chances[: len(runs) << table.shift] = np.repeat(runs, 2**table.shift) / 2**table.shift
     chances[0] += first_alone
     chances[: len(table.rest)] += left_over * exact_chances(table.rest, 0, 64)
-    assert chances == pytest.approx(np.append(masses / masses.sum(), np.zeros(2**16 - len(masses))), abs=1e-15)
+    expected = np.append(masses / masses.sum(), np.zeros(2**16 - len(masses)))
+    np.testing.assert_allclose(chances, expected, rtol=0, atol=1e-15)
 
 
 @pytest.mark.parametrize("cells", [1000, 1025, 2049, 9000, 100_000])

@@ -26,7 +26,7 @@ def _run_in(kernel, code):
 @pytest.fixture(scope="session")
 def kernel():
     manager = KernelManager()
-    manager.start_kernel()
+    manager.start_kernel(extra_arguments=["--HistoryManager.enabled=False"])
     _run_in(manager, "import gc, kmc.book, kmc.plots, scipy.stats; gc.freeze()")  # or each %reset would search them
     yield manager
     manager.shutdown_kernel(now=True)
@@ -45,7 +45,7 @@ def execute(kernel, tmp_path):
 
 
 def run(name, folder, *arguments):
-    command = [sys.executable, "-m", "papermill", notebook(name), "out.ipynb", *arguments]
+    command = [sys.executable, "-u", "-m", "papermill", notebook(name), "out.ipynb", *arguments]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 

@@ -18,5 +18,9 @@ def engine(request):
     return request.param
 
 
+def pytest_configure():
+    gc.set_threshold(50_000)  # importing and compiling make many objects that last, and searching them is wasted
+
+
 def pytest_collection_finish():
     gc.freeze()  # the libraries last to the end, so the collector need not search them again and again

@@ -2,14 +2,12 @@
 
 import os
 import re
-import subprocess
-import sys
 
-import nbformat
 import papermill
 import pytest
 import xarray as xr
 from chapters import notebook, outputs, prose, run
+from clusters import LOCAL
 from distributed import Client, LocalCluster
 from released import FILES
 
@@ -48,30 +46,18 @@ def test_a_chapter_runs_with_awkward_parameters(name, tmp_path, execute):
     assert [file for file in FILES.get(name, "").split() if not (tmp_path / folder / f"{name}_{file}").exists()] == []
 
 
-def test_the_command_line_with_a_windows_file_and_a_cluster(tmp_path):
+def test_the_command_line_with_a_windows_file_a_cluster_and_a_folder_that_looks_like_a_number(tmp_path):
     (tmp_path / "mine.yaml").write_bytes("\ufeffduration: 1e1\r\ndensities:\r\n  - 0.25\r\n  - 0.5\r\n".encode())
-    with LocalCluster(
-        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
-    ) as cluster:
-        arguments = ["-f", "mine.yaml", "-p", "cells", "2e2", "-y", "decays: [1e4, 5]", "-p", "output", "out"]
-        result = run("slowdown", tmp_path, *arguments, "-p", "scheduler", cluster.scheduler_address)
+    with LocalCluster(n_workers=1, processes=False, protocol="tcp", **LOCAL) as cluster:
+        arguments = ["-f", "mine.yaml", "-p", "cells", "2e2", "-y", "decays: [1e4, 5]", "-p", "output", "2026_12_20"]
+        result = run("slowdown", tmp_path, *arguments, "-p", "scheduler", cluster.scheduler_address, "--inject-paths")
         with Client(cluster) as client:
             assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) >= 2 * 2 * 2 * 10
     assert result.returncode == 0, result.stderr
-    data = xr.load_dataset(tmp_path / "out" / "slowdown_figure4.nc")
+    assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["2026_12_20"]
+    data = xr.load_dataset(tmp_path / "2026_12_20" / "slowdown_figure4.nc")
     assert (data.cells, data.duration, data.density.values.tolist()) == (200, 10, [0.25, 0.5])
     assert set(data.kernel.values) == {"Exponential(decay=10000.0)", "Exponential(decay=5.0)"}
-
-
-def test_a_folder_that_looks_like_a_number(tmp_path):
-    cells = ['output = ""', 'from kmc.book import Chapter\nChapter("test", globals(), "output");']
-    source = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
-    source.cells[0].metadata.tags = ["parameters"]
-    source.metadata.kernelspec = {"name": "python3", "display_name": "Python", "language": "python"}
-    nbformat.write(source, tmp_path / "in.ipynb")
-    arguments = ["in.ipynb", "out.ipynb", "-p", "output", "2026_12_20", "--inject-paths"]
-    subprocess.run([sys.executable, "-u", "-m", "papermill", *arguments], cwd=tmp_path, check=True)
-    assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["2026_12_20"]
 
 
 def test_a_misspelt_name_stops_the_run(execute):

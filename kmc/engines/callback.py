@@ -27,6 +27,10 @@ from .kernel import MOST_SUMS, likely_weights
 CALLS_BEFORE_COMPILING = 200_000  # calls in Python that take about as long as compiling
 _PROBES = 4097  # weights at which two copies of a slowdown must agree
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
+# For functions that only compiled code calls. Wrappers for other callers would take a fifth of the time to compile.
+_inner: Callable[[Callable[..., Any]], Any] = numba.njit(
+    boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 Function = Callable[[float], float]
 
@@ -110,7 +114,7 @@ def _compile(original: Function) -> Any:
     def wrapped(weight: float) -> float:
         return original(weight)
 
-    function = numba.njit(boundscheck=True)(original if inspect.isfunction(original) else wrapped)
+    function = _inner(original if inspect.isfunction(original) else wrapped)
 
     def on_an_array(weight: float) -> float:
         return function(np.full(1, weight))[0]
@@ -119,7 +123,7 @@ def _compile(original: Function) -> Any:
         return _for_c(function)
     except Exception as error:
         try:  # numba has some of NumPy's functions, such as clip, only for arrays
-            return _for_c(numba.njit(on_an_array))
+            return _for_c(_inner(on_an_array))
         except Exception:
             raise error from None
 

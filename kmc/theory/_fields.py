@@ -20,6 +20,8 @@ def moments(times: Iterable[float], points: int) -> np.ndarray:
 
 def look_ahead(weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """Return the map from ρ to Σ_d weights[d] ρ[i + d], round the ring."""
+    if not weights.any():  # the local laws, which need no transforms
+        return np.zeros_like
     spectrum = np.fft.rfft(weights).conj()
     return lambda density: np.fft.irfft(spectrum * np.fft.rfft(density), len(weights))
 

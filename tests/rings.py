@@ -1,7 +1,7 @@
 """Small rings whose velocities come from a master equation solved independently of kmc."""
 
 import csv
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,10 +43,20 @@ def engines_for(model):
     return [name for name, engine in ENGINES.items() if not engine.objection(model)]
 
 
+class _AtOnce(ThreadPoolExecutor):
+    """Runs each task as it is submitted. For the shortest, passing Python's lock to and fro costs as much again."""
+
+    def submit(self, function, *arguments):
+        future = Future()
+        future.set_result(function(*arguments))
+        return future
+
+
 def velocities(model, start, engine, duration, replicas, **options):
     options = {"replicas": replicas, "seed": 1, "engine": engine, "start": lambda cells, cars: start, **options}
-    with ThreadPoolExecutor(1) as pool:  # such short tasks would only contend for Python's lock
-        return kmc.sweep(model, [np.mean(start)], duration, executor=pool, **options).velocity.values[0]
+    with ThreadPoolExecutor(1) as aside:  # on the main thread, each task would start another, to hear Ctrl-C
+        sweep = aside.submit(kmc.sweep, model, [np.mean(start)], duration, executor=_AtOnce(), **options)
+    return sweep.result().velocity.values[0]
 
 
 def score(samples, expected):

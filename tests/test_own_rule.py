@@ -248,11 +248,19 @@ def test_a_slowdown_that_changes_when_compiled_keeps_pythons_values(engine):
     assert score(velocities(ROUNDED, kmc.starts.even(20, 7), engine, 100, 20, burn_in=10), 2.069) < 4
 
 
-def test_it_does_so_on_every_executor(workers):
-    options = {"densities": [0.35], "duration": 1000, "start": kmc.starts.even, "seed": 0, "engine": "metropolis"}
+def rounded_for_long(executor=None):
+    """Long enough to be compiled even where `compile_soon` does not apply."""
+    return kmc.sweep(ROUNDED, [0.35], 1000, start=kmc.starts.even, seed=0, engine="metropolis", executor=executor)
+
+
+@pytest.fixture(scope="module")
+def on_threads():
     with pytest.warns(RuntimeWarning, match="its values change when it is compiled"):
-        on_threads = kmc.sweep(ROUNDED, **options)
-    assert kmc.sweep(ROUNDED, executor=workers, **options).identical(on_threads)
+        return rounded_for_long()
+
+
+def test_it_does_so_on_every_executor(workers, on_threads):
+    assert rounded_for_long(workers).identical(on_threads)
     assert score(on_threads.velocity.values[0], 2.069) < 4
 
 

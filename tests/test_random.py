@@ -6,12 +6,15 @@ import pytest
 from scipy.stats import chisquare
 
 import kmc
+from kmc.engines.callback import SlowdownCallback
 from kmc.engines.compiled import random, roads
 from kmc.engines.glance import alias, block, closed_form, triangle, veto
 from kmc.engines.glance.tick import Roads
 from kmc.engines.glance.words import view
 from kmc.engines.weights.exponential import exp_minus
 from kmc.kernels import Average, Linear
+from kmc.runs.cancellation import Cancellation
+from kmc.runs.task import RunSpec
 
 SEED = np.random.SeedSequence(7)
 
@@ -128,7 +131,17 @@ def test_the_vectorised_exponential():
 
 def test_random_starts_are_uniform_and_independent_across_densities():
     model = kmc.Model(5, [], kmc.slowdowns.Power(0))
-    starts = [[kmc.simulate(model, n / 5, 1e-9, seed=seed).initial.values for n in (2, 3)] for seed in range(700)]
+    callback = SlowdownCallback(model)
+
+    def start(cars, seed):
+        """The task of `simulate` alone, since its thread and its dataset would take most of the time."""
+        spec = RunSpec(model, callback, "metropolis", None, duration=1e-9, burn_in=0.0, seed=seed)
+        _, configurations = spec.single(None, cars, np.empty(0), Cancellation())
+        return configurations["initial"]
+
+    for seed in range(10):
+        assert (start(2, seed) == kmc.simulate(model, 2 / 5, 1e-9, seed=seed).initial).all()
+    starts = [[start(cars, seed) for cars in (2, 3)] for seed in range(700)]
     _, counts = np.unique(starts, axis=0, return_counts=True)
     assert len(counts) == 10 * 10
     assert chisquare(counts).pvalue > 1e-3

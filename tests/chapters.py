@@ -27,7 +27,8 @@ def _run_in(kernel, code):
 def kernel():
     manager = KernelManager()
     manager.start_kernel(extra_arguments=["--HistoryManager.enabled=False"])
-    _run_in(manager, "import gc, kmc.book, kmc.plots, scipy.stats; gc.freeze()")  # or each %reset would search them
+    # The collector is set as in conftest.py, or each %reset would search the libraries.
+    _run_in(manager, "import gc; gc.set_threshold(50_000); import kmc.book, kmc.plots, scipy.stats; gc.freeze()")
     yield manager
     manager.shutdown_kernel(now=True)
 

@@ -1,25 +1,11 @@
 import gc
 
-import pytest
-from chapters import execute, kernel  # noqa: F401 (fixtures)
-from chromium import browser, page, site  # noqa: F401 (fixtures)
-from hypothesis import HealthCheck, settings
 
-from kmc.engines.choice import ENGINES
-
-settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
-)
-settings.load_profile("seeded")
-
-
-@pytest.fixture(params=list(ENGINES))
-def engine(request):
-    return request.param
-
-
-def pytest_configure():
+def pytest_configure(config):
     gc.set_threshold(50_000)  # importing and compiling make many objects that last, and searching them is wasted
+    # With -n, this process only hands out tests, and its workers would wait while it imported the libraries.
+    if not config.getoption("numprocesses", None):
+        config.pluginmanager.import_plugin("common")
 
 
 def pytest_collection_finish():

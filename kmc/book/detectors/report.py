@@ -96,9 +96,10 @@ def errors(road: Readings, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
 def tops(road: Readings, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
     """For the road and each family: the capacity and its error, and the critical speed and its error."""
     name = "Readings" if road.observed else "Summary"
-    if not road.coverage().shows_top:
+    found = road.coverage()
+    if not found.shows_top:
         return [[label, *["not fixed"] * 4] for label in (name, *(LABELS[family] for family in {**fits, **sweeps}))]
-    road_flow, road_speed = _as_shown(road, road.coverage().top)
+    road_flow, road_speed = _as_shown(road, found.top)
     rows = [[name, f"{road_flow}", "", f"{road_speed:.1f}", ""]]
     for family in {**fits, **sweeps}:
         if family in sweeps:
@@ -114,9 +115,10 @@ def tops(road: Readings, fits: Fits, sweeps: Sweeps) -> list[list[str]]:
 
 
 def flatness(road: Readings) -> str:
-    if not road.coverage().shows_top:
+    found = road.coverage()
+    if not found.shows_top:
         return "These readings do not show the top of the flow curve, so there is no capacity to compare."
-    seen, per_speed = road.coverage().top, road.units.per_speed
+    seen, per_speed = found.top, road.units.per_speed
     return (
         f"The road's flow is within 5% of its capacity at speeds from {seen.slowest * per_speed:.0f} to "
         f"{seen.fastest * per_speed:.0f} {road.units.speed}. The wider that range, the less a critical speed means."
@@ -124,9 +126,10 @@ def flatness(road: Readings) -> str:
 
 
 def critical_share(road: Readings, free: Fit) -> str:
-    if not road.coverage().shows_top:
+    found = road.coverage()
+    if not found.shows_top:
         return "These readings do not show the road's critical speed."
-    share = road.coverage().top.speed / free.values["rate"]
+    share = found.top.speed / free.values["rate"]
     return f"On the road they keep {share:.2f} of the top speed that was fitted with the free slowdown."
 
 

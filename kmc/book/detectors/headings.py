@@ -72,8 +72,12 @@ def meaning(heading: str, quantity: str) -> Meaning:
     return humps if humps.mentions and not whole.plain else whole
 
 
+def word_set(heading: str) -> set[str]:
+    return set(words(heading, humps=True).split())
+
+
 def is_occupancy(heading: str) -> bool:
-    return bool({"occupancy", "occupancies", "occ"} & set(words(heading, humps=True).split()))
+    return bool({"occupancy", "occupancies", "occ"} & word_set(heading))
 
 
 def is_unit(cell: str) -> bool:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...calibration.units import Units
 from .columns import Column
-from .headings import words
+from .headings import word_set
 
 # The unit of a vehicle's length, its limits, and how many make a mile or a kilometre.
 _LENGTHS = {"us": ("feet", 10, 80, 5280), "metric": ("metres", 3, 15, 1000)}
@@ -27,7 +27,7 @@ def choose_unit(numbers: pd.DataFrame, column: Column, has_signs: bool, occupanc
     """Whether the occupancies, in the column `density`, are a percent or a fraction."""
     if occupancy_unit:
         return occupancy_unit
-    heading = set(words(column.heading, humps=True).split())
+    heading = word_set(column.heading)
     above_one = (numbers["density"] > 1).mean() > 0.05
     if above_one or has_signs or heading & {"%", "percent", "pct", "cent"}:
         return "percent"

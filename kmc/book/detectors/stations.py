@@ -8,7 +8,7 @@ import pandas as pd
 from ..display import literal
 from . import columns, table
 from .columns import Choice
-from .headings import words
+from .headings import word_set
 from .listing import listing, shown
 from .table import Table
 
@@ -87,25 +87,21 @@ def _labels(column: pd.Series) -> np.ndarray:
     return np.asarray(labels[labels != ""], object)
 
 
-def _words(heading: str) -> set[str]:
-    return set(words(heading, humps=True).split())
-
-
 def _names_stations(heading: str) -> bool:
     """As "Detector ID" does, and "Detector status" does not."""
-    return bool(_words(heading) & _STATION) and not _words(heading) & _ABOUT_ONE
+    return bool(word_set(heading) & _STATION) and not word_set(heading) & _ABOUT_ONE
 
 
 def _tells_time(found: Table, place: int) -> bool:
     heading, cell = found.headings[place], found.example[place]
-    if _words(heading) & (_TIME_OF_DAY | _CALENDAR) or _CLOCK.search(cell):
+    if word_set(heading) & (_TIME_OF_DAY | _CALENDAR) or _CLOCK.search(cell):
         return True
     return bool(_DATE.match(cell)) and not _names_stations(heading)
 
 
 def _times(text: pd.DataFrame, found: Table) -> pd.Series | None:
     """Each row's date and time as one text, if the file gives them finely enough to tell readings apart."""
-    headings = {word for place in text for word in _words(found.headings[place])}
+    headings = {word for place in text for word in word_set(found.headings[place])}
     if not any(_CLOCK.search(found.example[place]) for place in text):
         dates_alone = all(_DATE.fullmatch(found.example[place]) for place in text)
         if dates_alone or not headings & _TIME_OF_DAY:

@@ -1,8 +1,6 @@
 """The notebooks as released. Add to these lists, and never take from them."""
 
-RELEASE = "25fea15"  # the commit whose notebooks readers have saved
-
-PARAMETERS = {
+AT_25FEA15 = {
     "algorithms": "cells duration replicas densities budget seed output scheduler",
     "benchmark": "sizes density cells densities budget output",
     "conservation": "cells density ensemble seed output",
@@ -24,12 +22,21 @@ PARAMETERS = {
     "scheduler",
     "verdicts": "cells duration replicas densities sizes budget green seed output scheduler",
 }
+AT_E1C11FA = AT_25FEA15 | {
+    "corridor": "features cells kernel slowdown rate jump units duration every replicas horizon seed output",
+    "real_road": "data units flow_column speed_column density_column lanes interval decimal station station_column "
+    "sheet vehicle_length occupancy_unit reach duration replicas seed output",
+}
+# The commits whose notebooks readers have saved, with each notebook's parameters.
+RELEASES = {"25fea15": AT_25FEA15, "e1c11fa": AT_E1C11FA}
 
 # After the chapter's name and an underscore. A .png has a .pdf beside it, and a .nc has a .csv.
+# released_files.json has the columns, variables and attributes of every file that commit e1c11fa wrote.
 FILES = {
     "algorithms": "sketches.csv metropolis.png events.nc times.nc rates.csv",
     "benchmark": "engines.png slopes.csv engines.nc curves.csv",
     "conservation": "characteristics.png entropy.png profile.nc envelope.png",
+    "corridor": "map.png map.nc queue.nc delay.csv days.nc capacity.png capacity.nc unlike.csv phases.png phases.nc",
     "exclusion": "states.png relaxation.png probabilities.nc",
     "glance": "sketch.csv errors.csv engines.csv noise.png noise.nc tick.png plans.png alias.png",
     "jumps": "figure5.png figure6.png figure5.nc figure6.nc peaks.csv claims.csv",
@@ -85,11 +92,25 @@ SIGNATURES = {
     "plots.legend": "figure, columns=4",
     "plots.looks": "kind, values",
     "plots.title": "ax, text",
-    "book.Chapter.sweep": "self, model, **changes",
+    "book.Chapter.sweep": "self, model, *, shared=False, **changes",
     "book.Chapter.seed_for": "self, *parts",
     "book.Chapter.say": "self, text",
     "book.Chapter.table": "self, name, caption, headings, rows",
     "book.Chapter.figure": "self, name, figure, caption, alt",
     "book.Chapter.animation": "self, name, gif, caption, alt",
     "book.Chapter.save": "self, name, data",
+    "calibrate": "density, speed, *, units, reach=100, cells=1000, seed=None",
+    "kernels.Average": "reach",
+    "slowdowns.Knee": "knee, sharpness, tail",
+    "corridor.Entrance": "cell, demand, rate=None",
+    "corridor.Exit": "cell, share",
+    "corridor.Signal": "cell, red, green, offset=0",
+    "corridor.Zone": "first, end, factor",
+    "corridor.parse": "text",
+    "corridor.simulate": "model, features, duration=3600, *, every=30, start=None, replicas=10, seed=None, "
+    "executor=None, progress=None",
+    "book.freeway_summary": "units='us'",
+    "book.read_detectors": "path, units=None, *, flow_column=None, speed_column=None, density_column=None, "
+    "lanes=None, interval=None, decimal=None, station=None, station_column=None, sheet=None, vehicle_length=None, "
+    "occupancy_unit=None",
 }

@@ -10,7 +10,7 @@ import numpy as np
 import papermill
 import pytest
 import xarray as xr
-from released import PARAMETERS, SIGNATURES
+from released import RELEASES, SIGNATURES
 
 import kmc
 import kmc.book
@@ -105,9 +105,9 @@ def test_writing_a_chapter(tmp_path):
     assert (plots.DENSITY, plots.FLOW, plots.VELOCITY) == ("density (cars/cell)", "flow (cars/h)", "velocity (cells/s)")
 
 
-@pytest.mark.parametrize("name", PARAMETERS)
-def test_a_notebook_keeps_its_parameters(name):
-    assert set(PARAMETERS[name].split()) <= set(papermill.inspect_notebook(NOTEBOOKS / f"{name}.ipynb"))
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in RELEASES for name in RELEASES[release]])
+def test_a_notebook_keeps_its_parameters(release, name):
+    assert set(RELEASES[release][name].split()) <= set(papermill.inspect_notebook(NOTEBOOKS / f"{name}.ipynb"))
 
 
 def test_a_readers_copy_of_own_road_still_runs(tmp_path, execute):

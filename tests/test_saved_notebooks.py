@@ -1,6 +1,8 @@
 """A reader's copy of a released notebook is a program written against kmc. The copies come from git's history."""
 
+import json
 import subprocess
+from functools import cache
 
 import names
 import nbformat
@@ -9,7 +11,7 @@ import papermill
 import pytest
 import xarray as xr
 from chapters import ROOT, notebook
-from released import PARAMETERS, RELEASE
+from released import AT_E1C11FA, RELEASES
 
 pytestmark = pytest.mark.released
 
@@ -17,18 +19,24 @@ SMALL = {
     "cells": 60, "duration": 6, "replicas": 3, "densities": "0.1 to 0.9 by 0.1", "sizes": [20, 40], "budget": 0.001,
     "ensemble": 3, "green": 5, "horizon": 4, "seed": 1,
 }  # fmt: skip
-CASES = {name: (name, {}) for name in PARAMETERS}
+CASES = {name: (name, {}) for name in AT_E1C11FA}
+CASES["corridor"] = "corridor", {"features": "Entrance(0, 1500); Zone(40, 50, 0.7)", "kernel": "Average(10)"}
 CASES["real_road with data"] = "real_road", {"data": "station.csv", "units": "us"}
 
 
-def saved(name):
-    found = subprocess.run(["git", "show", f"{RELEASE}:notebooks/{name}.ipynb"], cwd=ROOT, capture_output=True)
-    assert found.returncode == 0, f"this check needs a clone that has commit {RELEASE}: {found.stderr}"
+def saved(release, name):
+    found = subprocess.run(["git", "show", f"{release}:notebooks/{name}.ipynb"], cwd=ROOT, capture_output=True)
+    assert found.returncode == 0, f"this check needs a clone that has commit {release}: {found.stderr}"
     return found.stdout.decode()
 
 
 def names_in(text):
     return names.used("\n".join(cell.source for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"))
+
+
+@cache
+def names_in_released_notebooks():
+    return set().union(*(names_in(saved(release, name)) for release in RELEASES for name in RELEASES[release]))
 
 
 def contents(path):
@@ -37,35 +45,51 @@ def contents(path):
         return set(pd.read_csv(path, nrows=0))
     if path.suffix == ".nc":
         data = xr.load_dataset(path)
-        variables = {(name, value.dims, value.attrs.get("units")) for name, value in data.variables.items()}
-        return variables | set(data.attrs)
+        variables = {f"{name}({', '.join(v.dims)}) {v.attrs.get('units', '')}" for name, v in data.variables.items()}
+        return {variable.strip() for variable in variables} | set(data.attrs)
     return set()
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_a_saved_notebook_runs_and_todays_writes_all_that_it_did(case, tmp_path, execute):
-    name, extra = CASES[case]
-    readings = {"density": range(2, 122), "speed": [70 / (1 + (k / 38) ** 3) ** (2 / 3) for k in range(2, 122)]}
-    pd.DataFrame(readings).to_csv(tmp_path / "station.csv", index=False)
-    copy = tmp_path / "saved.ipynb"
-    copy.write_text(saved(name), "utf-8")
-    assert list(papermill.inspect_notebook(copy)) == PARAMETERS[name].split()
+def lacking(written, wanted):
+    """The wanted files that were not written, and the parts that the others lack."""
+    lacks = {file: set(parts) - written[file] if file in written else "all" for file, parts in wanted.items()}
+    return {file: parts for file, parts in lacks.items() if parts}
 
-    values = {key: SMALL[key] for key in PARAMETERS[name].split() if key in SMALL} | extra
-    execute(copy, values | {"output": "then"})
-    execute(notebook(name), values | {"output": "now"})
-    written = sorted((tmp_path / "then").iterdir())
-    assert written
-    for then in written:
-        now = tmp_path / "now" / then.name
-        assert now.exists(), then.name
-        assert contents(then) - contents(now) == set(), then.name
+
+@pytest.fixture
+def files_of(tmp_path, execute):
+    """Run a notebook on a small case, and return the contents of the files that it writes."""
+
+    def files_of(path, extra, folder):
+        readings = {"density": range(2, 122), "speed": [70 / (1 + (k / 38) ** 3) ** (2 / 3) for k in range(2, 122)]}
+        pd.DataFrame(readings).to_csv(tmp_path / "station.csv", index=False)
+        values = {key: SMALL[key] for key in papermill.inspect_notebook(path) if key in SMALL}
+        execute(path, values | extra | {"output": folder})
+        return {file.name: contents(file) for file in sorted((tmp_path / folder).iterdir())}
+
+    return files_of
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_saved_notebook_runs_and_todays_writes_all_that_it_did(case, tmp_path, files_of):
+    name, extra = CASES[case]
+    pinned = json.loads((ROOT / "tests" / "released_files.json").read_text("utf-8"))[case]
+    now = files_of(notebook(name), extra, "now")
+    assert pinned and lacking(now, pinned) == {}
+
+    for release in (release for release in RELEASES if name in RELEASES[release]):
+        copy = tmp_path / f"{release}.ipynb"
+        copy.write_text(saved(release, name), "utf-8")
+        assert list(papermill.inspect_notebook(copy)) == RELEASES[release][name].split()
+        then = files_of(copy, extra, release)
+        assert then and lacking(now, then) == {}, release
+        if release == "e1c11fa":
+            assert lacking(then, pinned) == {}
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb")))
-def test_a_chapter_takes_on_no_name_that_the_api_page_lacks(name):
-    allowed = names.public() | (names_in(saved(name)) if name in PARAMETERS else set())
-    assert names_in(notebook(name).read_text("utf-8")) - allowed == set()
+def test_a_chapter_takes_on_no_internal_name_that_no_released_notebook_uses(name):
+    assert names_in(notebook(name).read_text("utf-8")) - names.public() - names_in_released_notebooks() == set()
 
 
 def test_the_search_for_names_finds_them_however_they_are_imported():

@@ -16,7 +16,6 @@ import kmc
 from book._notebook_export import numbers
 from book._notebook_export.notebook import BOOK, chapters, export
 from book._notebook_export.prose import Prose
-from kmc.book.parameters import READERS
 
 CHAPTERS = chapters()
 WITHOUT_EXERCISE = {"verdicts", "benchmark", "own_road"}  # they neither teach nor repeat an experiment
@@ -63,7 +62,7 @@ def test_myst_becomes_markdown():
 
 
 @each_chapter
-def test_every_parameter_is_explained_checked_and_used(name):
+def test_every_parameter_is_explained_declared_and_used(name):
     declared, _, setup, *rest = [cell.source for cell in source(name) if cell.cell_type == "code"]
     listed = papermill.inspect_notebook(notebook(name))
     assert list(listed) == re.findall(r"^(\w+):", declared, re.M)
@@ -71,7 +70,6 @@ def test_every_parameter_is_explained_checked_and_used(name):
     constants = [node.value for node in ast.walk(ast.parse(setup)) if isinstance(node, ast.Constant)]
     strings = [str(value).split() for value in constants]
     assert list(listed) in strings and f'Chapter("{name}", ' in setup
-    assert set(listed) <= set(READERS)
     code = "\n".join(rest)
     used = {"output", *re.findall(r"\w+", code)}
     if "page.sweep" in code:

@@ -3,9 +3,12 @@
 import math
 from types import SimpleNamespace
 
+import nbformat
 import numpy as np
 import pytest
 import xarray as xr
+from chapters import notebook
+from released import AT_25FEA15, AT_E1C11FA
 
 import kmc
 from kmc.book import Chapter, files, parameters
@@ -85,6 +88,55 @@ def test_text_is_read_back_from_the_command_line(launcher, arguments, number, te
             read(output=number)
     else:
         assert read(output=number) == {"output": text}
+
+
+LATER = {
+    "reach": [[5, 50], 1, 2.5, "far"], "every": [0, 10, None, "day"], "features": [["flow"], [], "", {"a": 1}],
+    "station": [12, ["A", "B"], ""], "sheet": [-1, "02"], "station_column": [[1, 2]], "vehicle_length": [0, 22],
+    "occupancy_unit": ["s"],
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("name", "value"), [(name, value) for name in LATER for value in LATER[name]])
+@pytest.mark.parametrize("copied", ["", AT_25FEA15["own_road"], AT_25FEA15["real_road"]])
+def test_a_readers_own_parameter_keeps_its_value(copied, name, value):
+    declared = {"cells": 50, "kernel": [1], "slowdown": "Power(1)", "start": "jam", "units": "", "decimal": ""}
+    values = {key: declared.get(key, 1) for key in copied.split() if key not in ("output", "scheduler")}
+    values[name] = value
+    assert Chapter("mine", values, " ".join(values)).parameters[name] is value
+
+
+def test_a_readers_chapter_may_have_several_such_names_or_use_one_as_we_do():
+    own = {"reach": [5, 50], "every": 0, "features": ["flow"]}
+    assert read(**own) == own
+    ours = read(reach="1e2", every="5", features=["Exit(3", "0.5)"])
+    assert ours == {"reach": 100, "every": 5, "features": "Exit(3, 0.5)"}
+
+
+@pytest.mark.parametrize(
+    ("chapter", "name", "typed", "meant", "bad"),
+    [("corridor", "every", 5, 5.0, 0), ("real_road", "reach", 50.0, 50, [5, 50]), ("real_road", "sheet", "", None, -1)],
+)
+def test_a_renamed_copy_reads_its_parameters_as_the_original_does(chapter, name, typed, meant, bad):
+    [cell] = [
+        cell for cell in nbformat.read(notebook(chapter), 4).cells if "parameters" in cell.metadata.get("tags", ())
+    ]
+    values = {}
+    exec(cell.source, values)
+    assert repr(Chapter("mine", values | {name: typed}, AT_E1C11FA[chapter]).parameters[name]) == repr(meant)
+    with pytest.raises((TypeError, ValueError), match=f"^{name}"):
+        Chapter("mine", values | {name: bad}, AT_E1C11FA[chapter])
+
+
+def test_no_later_parameter_can_capture_a_readers_name():
+    assert set(parameters.IN_EVERY_CHAPTER) == set(" ".join(AT_25FEA15.values()).split())
+    assert set(parameters.READERS) == set(" ".join(AT_E1C11FA.values()).split())
+
+
+def test_a_sheets_title_of_digits_is_read_back_from_the_command_line(monkeypatch):
+    parent = SimpleNamespace(cmdline=lambda: ["papermill", "a", "b", "-p", "sheet", "02"], cwd=lambda: ".")
+    monkeypatch.setattr("psutil.Process.parents", lambda self: [parent])
+    assert [parameters.read_file_options({"sheet": given})["sheet"] for given in (2, "02", 3)] == ["02", "02", 3]
 
 
 def test_parameters_are_checked_against_each_other():

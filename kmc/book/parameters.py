@@ -1,6 +1,7 @@
-"""Reading a chapter's parameters as people type them. A name means the same thing in every chapter."""
+"""Reading a chapter's parameters as people type them."""
 
 import ast
+import contextlib
 import dataclasses
 import difflib
 import math
@@ -157,6 +158,15 @@ def _column(name: str, value: Any) -> str | int:
     return _checks.whole(name, _number(name, value), 0)
 
 
+def _sheet(name: str, value: Any) -> str | int:
+    """A title or a position. Digits stay as they were typed, since a sheet may be titled 02."""
+    if isinstance(value, str):
+        return value.strip()
+    if type(value) in (int, float) and (text := typed.text_of(name, value)) and text != str(value):
+        return text
+    return _column(name, value)
+
+
 def _interval(name: str, value: Any) -> float:
     """Seconds, given as 300 or as "5 min"."""
     span = re.fullmatch(r"([\d.]+)\s*([a-z]+)", str(value).strip().lower())
@@ -171,9 +181,10 @@ _positive = _one(_checks.real, zero=False)
 _density = _one(_checks.real, high=1)
 _decay = _one(_checks.real, inf=True)
 
-READERS: dict[str, Reader] = {
+# These three tables are closed. A name added to one would capture that name in chapters which readers have written.
+IN_EVERY_CHAPTER: dict[str, Reader] = {
     **dict.fromkeys(("replicas", "slow_replicas", "ensemble", "jump", "stride"), _count),
-    **dict.fromkeys(("duration", "slow_duration", "green", "horizon", "every"), _positive),
+    **dict.fromkeys(("duration", "slow_duration", "green", "horizon"), _positive),
     "rate": _optional(_positive),
     **dict.fromkeys(("output", "scheduler"), _text),
     "cells": _cells,
@@ -188,18 +199,47 @@ READERS: dict[str, Reader] = {
     "kernel": _kernel,
     "slowdown": _optional(partial(_built, kinds=slowdowns.BUILT_IN)),
     "start": _start,
-    "features": _features,
-    "reach": _one(_checks.whole, low=2, high=10_000),
     "data": _text,
     "units": _optional(_word("us", "metric")),
-    **dict.fromkeys(("flow_column", "speed_column", "density_column", "station_column", "sheet"), _optional(_column)),
-    "station": _text,
-    "vehicle_length": _optional(_positive),
-    "occupancy_unit": _optional(_word("percent", "fraction")),
+    **dict.fromkeys(("flow_column", "speed_column", "density_column"), _optional(_column)),
     "lanes": _optional(_one(_checks.whole, low=1, high=30)),
     "interval": _optional(_interval),
     "decimal": _optional(_word("point", "comma")),
 }
+_IN_CORRIDOR: dict[str, Reader] = {"features": _features, "every": _positive}
+_IN_REAL_ROAD: dict[str, Reader] = {
+    "reach": _one(_checks.whole, low=2, high=10_000),
+    "station": _text,
+    "station_column": _optional(_column),
+    "sheet": _optional(_sheet),
+    "vehicle_length": _optional(_positive),
+    "occupancy_unit": _optional(_word("percent", "fraction")),
+}
+READERS = IN_EVERY_CHAPTER | _IN_CORRIDOR | _IN_REAL_ROAD
+
+
+def _readers(names: Collection[str]) -> dict[str, Reader]:
+    """A copy of `corridor` or `real_road` may have any title, so it is known by the parameters that it declares."""
+    readers = {name: partial(_if_it_fits, reader) for name, reader in (_IN_CORRIDOR | _IN_REAL_ROAD).items()}
+    if {"features", "every", "units", "kernel", "slowdown"} <= set(names):
+        readers |= _IN_CORRIDOR
+    if {"data", "flow_column", "station", "station_column"} <= set(names):
+        readers |= _IN_REAL_ROAD
+    return readers | IN_EVERY_CHAPTER
+
+
+def _if_it_fits(reader: Reader, name: str, value: Any) -> Any:
+    """In a reader's own chapter the name may mean anything, so only text that has our meaning is converted."""
+    items = value if isinstance(value, list) else [value]
+    if any(isinstance(item, str) and item for item in items):
+        with contextlib.suppress(TypeError, ValueError):
+            return reader(name, value)
+    return value
+
+
+def read_file_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `read_detectors`, which are parameters of `real_road`, in their proper types."""
+    return {name: READERS[name](name, value) for name, value in given.items()}
 
 
 def injected(namespace: Mapping[str, Any]) -> list[str]:
@@ -216,7 +256,8 @@ def read(namespace: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]
             near = difflib.get_close_matches(name.lower(), names, 1)
             guess = f" Did you mean {near[0]!r}?" if near else ""
             raise ValueError(f"{name!r} is not a parameter of this chapter.{guess} It takes: {', '.join(names)}.")
-    values = {name: READERS[name](name, namespace[name]) if name in READERS else namespace[name] for name in names}
+    readers = _readers(names)
+    values = {name: readers[name](name, namespace[name]) if name in readers else namespace[name] for name in names}
     if "cells" in values:
         cells = values["cells"]
         for name in ("jump", "jumps"):

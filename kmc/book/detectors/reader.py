@@ -59,7 +59,7 @@ def read_detectors(
         "vehicle_length": vehicle_length,
         "occupancy_unit": occupancy_unit,
     }
-    return _File(os.fspath(path), SimpleNamespace(**parameters.read(given, given))).read()
+    return _File(os.fspath(path), SimpleNamespace(**parameters.read_file_options(given))).read()
 
 
 class _File:

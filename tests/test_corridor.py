@@ -119,6 +119,24 @@ def test_a_signals_transient_and_its_delay():
         assert score(run.delay.values, 1.02 * delay) > 4
 
 
+def test_long_jumps_with_the_default_entrance_and_their_delay():
+    """A lone car's top speed, and the default rate of entering, are ω₀ and not the ω₀/J of one jump."""
+    model = replace(WATCHFUL, jump=3)
+    left, delay = through_phases([(OpenRoad(model, {0: 4}), 6)])
+    run = simulate(model, [Entrance(0, INF)], 6, replicas=1000, seed=0)
+    assert score(run.passed.values[:, -1, -1], left) < 4 and score(run.delay.values, delay) < 4
+    slow_entrance = OpenRoad(model, {0: 4 / 3})
+    assert score(run.delay.values, through_phases([(slow_entrance, 6)])[1]) > 4
+
+
+def test_the_delay_runs_to_the_end_for_cars_in_line_and_on_the_road():
+    """Nothing happens after the first 10 s, so every car then waits for the whole of the second run's extra time."""
+    stuck = [Entrance(0, {0: 7200, 10: 0}), Zone(0, 1, 0)]
+    short, long = (simulate(PLAIN, stuck, duration, replicas=3, seed=0) for duration in (100, 3700))
+    cars = long.waiting.values[:, -1, 0] + 1
+    assert cars.min() > 5 and (long.delay - short.delay).values == pytest.approx(cars)
+
+
 def test_a_metered_line_is_the_queue_of_the_textbooks():
     """On a road so fast that it is always empty, a meter is an M/M/1 queue. It holds λ/(μ − λ) cars on average."""
     fast = kmc.Model(2, [], Power(0), rate=2000)
@@ -128,7 +146,7 @@ def test_a_metered_line_is_the_queue_of_the_textbooks():
 
 
 def test_arrivals_follow_their_schedule_and_their_wait_is_the_delay():
-    run = simulate(PLAIN, [Entrance(3, {0: 3600, 30: 0, 50: 7200, 999: 1}, rate=0)], 60, replicas=300, seed=0)
+    run = simulate(PLAIN, [Entrance(3, {0: 3600, 30: 0, 50: 7200, 60: 1}, rate=0)], 60, replicas=300, seed=0)
     arrived = run.waiting.values[:, -1, 0]
     assert score(arrived, 50) < 4 and score((arrived - 50) ** 2, 50) < 4
     assert score(3600 * run.delay.values, 30 * 45 + 20 * 5) < 4

@@ -91,6 +91,51 @@ def test_other_text_is_refused_and_never_run(given, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(
+    "given",
+    ["Entrance(0, 1,500)", "Entrance(0,1,500)", "Entrance(0, 2,000)", "Signal(1,200, 30, 30)", "Signal(700, 30, 7,5)",
+     "Exit(3, 0.5); ['kmc.corridor.Entrance(0, 12,500)']", "Entrance(0, 1500,5)", "Signal(5, 1,800, 60)"],
+)  # fmt: skip
+def test_a_comma_that_could_be_within_a_number_is_refused(given):
+    with pytest.raises(ValueError, match="^features.*ambiguous"):
+        text.parse(given)
+
+
+@pytest.mark.parametrize(
+    "given",
+    ["Entrance(0,500)", "Entrance(0, 1, 500)", "Zone(1,500,0.7)", "Zone(700,850, 0.7)", "Entrance(100,900,0.25)",
+     "Signal(700,120,100,150)", "Entrance(100,500)", "Entrance(0, {0:800,900:150})", "Entrance(0,1500, rate=0.25)"],
+)  # fmt: skip
+def test_a_comma_that_can_only_part_arguments_is_read_as_python_does(given):
+    assert text.parse(given) == [eval(given)]
+
+
+@pytest.mark.parametrize(
+    "given", ["Entrance(0, {0: 800, 900: 1500, 900: 600})", "Zone(1, 2, {0: 1, 0.0: 0})", "Exit(1, share=0, share=1)"]
+)
+def test_a_value_given_twice_is_refused(given):
+    with pytest.raises(ValueError, match="^features.*given twice"):
+        text.parse(given)
+
+
+@pytest.mark.parametrize(
+    ("feature", "message"),
+    [
+        (Entrance(10, 1500, rate=900), "900 cars a second.*an hour, write rate=0.25"),
+        (Entrance(0, {0: 800, 25_200: 1500}), "step at 25,200 s, which never comes in a duration of 20 s"),
+        (Zone(3, 9, {0: 1, 21: 0}), "step at 21 s"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(feature, message):
+    with pytest.warns(RuntimeWarning, match=f"^features.*{message}"):
+        simulate(MODEL, [feature], 20, replicas=1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_meter_and_a_step_at_the_very_end_draw_none():
+    assert simulate(MODEL, [Entrance(0, {0: 800, 20: 0}, rate=0.25)], 20, replicas=1).duration == 20
+
+
 @pytest.mark.parametrize("features", [FEATURES, [Exit(30, 0.5)], []])
 def test_a_stored_run_is_repeated_from_its_attributes(features, tmp_path):
     run = simulate(MODEL, features, 20, every=7, start=kmc.starts.jam(40, 5), replicas=2)

@@ -1,6 +1,7 @@
 """`simulate` for the open road: check the arguments, share out the replicas, and label what comes back."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..engines.compiled.jit import require_compiler
 from ..model import Model, require
 from ..runs import executors, results
 from . import text, timetable
-from .features import Entrance, Feature, on_road
+from .features import Entrance, Feature, likely_slips, on_road
 from .task import Replica, Scenario
 
 _MEANINGS = {
@@ -69,6 +70,8 @@ def simulate(
     entrances = sum(isinstance(feature, Entrance) for feature in features)
     times = _times(duration, every, bytes_each=replicas * (5 * model.cells + 4 * entrances))
     timetable.require_within_limits(model, features, duration)
+    for slip in likely_slips(features, model.rate, duration):
+        warnings.warn(slip, RuntimeWarning, stacklevel=2)
 
     scenario = Scenario(SlowdownCallback(model), features, initial, times, seed)
     runs = executors.gather(scenario.run, [(replica,) for replica in range(replicas)], executor, progress)

@@ -1,7 +1,7 @@
 """What can stand on an open road. Each feature checks its own arguments, and `on_road` checks their places."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -115,3 +115,20 @@ def on_road(features: Any, cells: int) -> tuple[Feature, ...]:
         if last >= cells:
             raise ValueError(f"features must lie on the road, in cells 0 to {cells - 1:,}, but {feature} does not")
     return found
+
+
+def likely_slips(features: Iterable[Feature], top_speed: float, duration: float) -> Iterator[str]:
+    """What can be simulated, but was probably meant in another unit or for another run."""
+    for feature in features:
+        if isinstance(feature, Entrance) and (feature.rate or 0) > 10 * top_speed:
+            yield (
+                f"features holds an Entrance at cell {feature.cell} with a rate of {feature.rate:g} cars a second, "
+                f"which meters nothing. For {feature.rate:g} cars an hour, write rate={(feature.rate or 0) / 3600:.4g}."
+            )
+        schedule = getattr(feature, "demand", getattr(feature, "factor", None))
+        if isinstance(schedule, Mapping) and max(schedule) > duration:
+            late = min(time for time in schedule if time > duration)
+            yield (
+                f"features holds a schedule with a step at {late:,.10g} s, which never comes in a duration of "
+                f"{duration:,.10g} s. Its times count from the start of the run."
+            )

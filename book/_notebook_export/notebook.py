@@ -18,6 +18,7 @@ INSTALLING = (
     "is on no registry. To install it, clone the repository of the book* Nonlocal traffic, by kinetic Monte Carlo, "
     '*and run `pip install ".[book]"` in the clone.*'
 )
+AFTER_A_CHANGE = 'After a change here, run every cell from this one down, including the folded "Check the parameters".'
 
 
 def chapters() -> list[str]:
@@ -53,6 +54,7 @@ def _code(cell: nbformat.NotebookNode, number: int, is_solution: bool) -> nbform
     if "page = Chapter(" in code:
         code += f"\npage.number = {number}  # of this chapter in the book, for the captions"
     if "parameters" in tags:
+        code = f"# {AFTER_A_CHANGE}\n{code}"
         return new_code_cell(code, metadata={"tags": ["parameters"]})
     folded = {}
     if tags & {"hide-input", "remove-input", "hide-cell"}:

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from .. import runs
 from .._version import VERSION
 from ..model import Model
-from . import display, files, parameters, seeds, sharing
+from . import display, files, parameters, rerunning, seeds, sharing
 from .display import Picture, literal, one_line
 
 
@@ -45,6 +45,8 @@ def _connect(address: str) -> Any:
 class Chapter:
     """Check a notebook's parameters, convert them in place, and show them.
 
+    If the parameters' cell is run again, the chapter shows and runs nothing more until it has been made afresh.
+
     Args:
         name: The prefix of the files written to `output`.
         namespace: The notebook's `globals()`.
@@ -61,6 +63,7 @@ class Chapter:
         self.number: int | None = None
         self.parameters = MappingProxyType(parameters.read(namespace, names.split()))
         namespace.update(self.parameters)
+        self.watch = rerunning.Watch(namespace, self.parameters)
         output = self.parameters.get("output")
         scheduler = self.parameters.get("scheduler")
         self._folder = files.folder(output) if output else None
@@ -81,6 +84,7 @@ class Chapter:
         Each chapter, model, start and engine gets its own seed, derived from `seed`, so curves are independent. But the
         seed of a `shared` sweep does not depend on the chapter, and a build of the book runs it only once.
         """
+        self.watch.require_current()
         names = ("densities", "duration", "replicas")
         settings = {name: value for name, value in self.parameters.items() if name in names}
         experiment = model, changes.get("start"), changes.get("engine")
@@ -99,10 +103,12 @@ class Chapter:
 
     def say(self, text: str) -> None:
         """Show Markdown. Use it for every sentence that holds a result."""
+        self.watch.require_current()
         display.markdown(textwrap.dedent(text).strip())
 
     def table(self, name: str, caption: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         """Show a table of Markdown cells, and write it to `output` as CSV."""
+        self.watch.require_current()
         cells = [[str(cell) for cell in row] for row in (headings, *rows)]
         self._display.table(name, self.number, one_line(caption), cells)
         text = io.StringIO()
@@ -125,6 +131,7 @@ class Chapter:
 
     def save(self, name: str, data: xr.Dataset | xr.DataArray | Iterable[xr.Dataset]) -> None:
         """Write a result, or several with the same variables, to `output` as netCDF and tidy CSV."""
+        self.watch.require_current()
         if not self._folder:
             return
         if isinstance(data, xr.DataArray):
@@ -137,6 +144,7 @@ class Chapter:
         self._write(f"{name}.csv", files.tidy(data))
 
     def _picture(self, name: str, caption: str, picture: Picture) -> None:
+        self.watch.require_current()
         self._display.picture(name, self.number, one_line(caption), picture)
         self._write(f"{name}.{picture.kind}", picture.content)
 

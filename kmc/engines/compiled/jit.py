@@ -23,6 +23,10 @@ _STAMP = hashlib.sha256(_SOURCES + str(numba.config.BOUNDSCHECK).encode()).hexdi
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 helper: Callable[[Callable[..., Any]], Any] = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+# The same, but a product and the sum that it enters may be rounded once, as a fused multiply-add, and not twice.
+fused_helper: Callable[[Callable[..., Any]], Any] = numba.njit(
+    forceinline=True, no_cpython_wrapper=True, fastmath={"contract"}, **_OPTIONS
+)
 
 
 class _Cache(FunctionCache):

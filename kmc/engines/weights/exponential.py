@@ -4,23 +4,28 @@ import math
 
 import numpy as np
 
-from ..compiled.jit import helper
+from ..compiled.jit import fused_helper
 
-_TAYLOR = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
+# Taylor's coefficients from degree 13 down to 2. Taken in pairs, only half of the steps wait for the one before.
+_TAYLOR = tuple((1 / math.factorial(n), 1 / math.factorial(n + 1)) for n in range(12, 0, -2))
 # These add up to log 2, and multiples of the first are exact.
 _LOG2_HIGH = 0.6931471803691238
 _LOG2_LOW = 1.9082149292705877e-10
+# Adding this rounds a number to a whole one, and leaves that in the sum's lowest bits, on top of a float's bias.
+_SHIFT = 2.0**52 + 1023
 
 
-@helper
+@fused_helper
 def exp_minus(x: float) -> float:
     """exp(−x) for x ≥ 0, to a unit in the last place. It is 2^−halvings × exp(rest), with a small rest."""
     x = min(x, 709.0)
-    halvings = np.rint(x * (1 / math.log(2)))
+    shifted = _SHIFT - x * (1 / math.log(2))
+    halvings = _SHIFT - shifted
     rest = (halvings * _LOG2_HIGH - x) + halvings * _LOG2_LOW
-    value = 0.0
-    for coefficient in _TAYLOR:
-        value = value * rest + coefficient
+    square = rest * rest
+    tail = 0.0
+    for even, odd in _TAYLOR:
+        tail = tail * square + (even + odd * rest)
     # A float whose exponent field alone is set is a power of two. At 1023 halvings it is zero.
-    power = np.int64((1023 - np.int64(halvings)) << 52).view(np.float64)
-    return value * power
+    power = np.int64(np.float64(shifted).view(np.int64) << 52).view(np.float64)
+    return (1 + (rest + square * tail)) * power

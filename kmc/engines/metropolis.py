@@ -11,7 +11,7 @@ from .compiled import random
 from .compiled.jit import check_cancelled, entry
 from .interface import Job, Reports
 from .weights.ring import Ring, is_free, move, pack, weigh
-from .weights.slowdown import evaluate
+from .weights.slowdown import accepts
 
 
 def run(job: Job) -> Reports:
@@ -30,7 +30,5 @@ def _advance(ring: Ring, rng: np.ndarray, ticks: int) -> None:
     for _ in range(ticks):
         check_cancelled(ring.halt)
         car = random.below(rng, len(ring.cars))
-        if is_free(ring, car):
-            chance = evaluate(ring.slowdown, weigh(ring, car))
-            if random.uniform(rng) < chance:
-                move(ring, car)
+        if is_free(ring, car) and accepts(ring.slowdown, weigh(ring, car), random.uniform(rng), 1.0):
+            move(ring, car)

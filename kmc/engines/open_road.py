@@ -17,7 +17,7 @@ from .compiled import random
 from .compiled.jit import check_cancelled, entry, helper, unlikely
 from .kernel import fixed_point
 from .weights.ring import CROWDED
-from .weights.slowdown import CompiledSlowdown, compile_slowdown, evaluate
+from .weights.slowdown import CompiledSlowdown, accepts, compile_slowdown
 
 _NO_CAR = 2**62  # stands after the last car, further ahead than any driver sees
 _LEAST_PRODUCT = 1e-200
@@ -163,8 +163,7 @@ def _ring_car(road: Road, features: Features, car: int, rng: np.ndarray) -> None
     landing = cell + road.jump
     if road.cars[car + 1] <= landing:
         return
-    chance = features.zones.least[cell] * evaluate(road.slowdown, _weigh(road, car))
-    if random.uniform(rng) >= chance:
+    if not accepts(road.slowdown, _weigh(road, car), random.uniform(rng), features.zones.least[cell]):
         return
     road.cells[cell] = 0
     exits = features.exits

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...slowdowns import Arrhenius, Knee, Power
 from ..callback import SlowdownCallback, call
-from ..compiled.jit import helper
+from ..compiled.jit import helper, unlikely
 from .exponential import exp_minus
 
 LINEAR, SQUARE, POWER, ARRHENIUS, KNEE, OWN = range(6)
+_STEP_BITS = 52  # weights have 62 bits, so the table of `accepts` has up to 1,024 steps
 
 
 class CompiledSlowdown(NamedTuple):
@@ -19,6 +20,7 @@ class CompiledSlowdown(NamedTuple):
     address: np.ndarray  # of the reader's function; see `callback`
     scale: float  # w = integer weight / scale
     mass: float  # the largest w
+    table: np.ndarray  # g at the multiples of 2^_STEP_BITS, or NaN where it has not been needed yet
 
 
 def compile_slowdown(callback: SlowdownCallback, scale: float) -> CompiledSlowdown:
@@ -33,7 +35,34 @@ def compile_slowdown(callback: SlowdownCallback, scale: float) -> CompiledSlowdo
     if type(function) is Knee:
         kind = KNEE
         parameters = math.log(function.knee), function.sharpness, function.tail
-    return CompiledSlowdown(kind, parameters, callback.address, scale, callback.model.mass)
+    table = np.full(2 ** (62 - _STEP_BITS) + 2, math.nan)  # rounding can take a weight just past 2^62
+    return CompiledSlowdown(kind, parameters, callback.address, scale, callback.model.mass, table)
+
+
+@helper
+def accepts(g: CompiledSlowdown, weight: int, coin: float, factor: float) -> bool:
+    """Whether coin < factor × g, by Marsaglia's squeeze.
+
+    A built-in g never rises, so its values at the two ends of a step of the table bound it within the step, and it
+    is evaluated only if the coin falls between them. A step is filled in when it is first met, so a short run does not
+    pay for the rest. A reader's own g may rise, and is always evaluated.
+    """
+    if g.kind in (LINEAR, SQUARE, OWN):  # the first two cost less than the table
+        return coin < factor * evaluate(g, weight)
+    step = np.uint64(weight >> _STEP_BITS)
+    below = coin < factor * g.table[step + np.uint64(1)]
+    above = coin >= factor * g.table[step]
+    if unlikely(below == above):  # neither holds, as when an end is NaN
+        _fill_step(g, weight >> _STEP_BITS)
+        return coin < factor * evaluate(g, weight)
+    return below
+
+
+@helper
+def _fill_step(g: CompiledSlowdown, step: int) -> None:
+    for end in range(step, step + 2):
+        if math.isnan(g.table[end]):
+            g.table[end] = evaluate(g, end << _STEP_BITS)
 
 
 @helper

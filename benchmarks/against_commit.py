@@ -1,8 +1,8 @@
-"""How much faster today's package runs some curves than that of an earlier commit, measured in one sitting.
+"""How much faster today's package is than that of another commit, measured in one sitting.
 
-    python benchmarks/against_commit.py 25fea15
+    python benchmarks/against_commit.py HEAD~1 --only metropolis
 
-Each version runs in a process of its own, and the two take turns.
+Each version runs in a process of its own, on one thread, and the two take turns.
 """
 
 import argparse
@@ -12,35 +12,60 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from stopwatch import FREEWAY, HOUR, MODEL, TIMING_MODEL, curve
+from stopwatch import FREEWAY, HOUR, MODEL, TIMING_MODEL, curve, road
 
+import kmc
+from kmc.corridor import Entrance, Zone, simulate
 from kmc.slowdowns import Arrhenius, Power
 
 ROOT = Path(__file__).resolve().parent.parent
-CASES = {  # the model, the engine, the seconds and replicas, the rounds, and any target
-    "The paper's timing model": (TIMING_MODEL, "auto", HOUR, 1, 101, 1.2),
-    "The freeway's rule, four curves": (FREEWAY, "auto", HOUR, 4, 7, 1.35),
-    "Power(1)": (MODEL, "auto", HOUR, 1, 101, None),
-    "Power(2)": (replace(MODEL, slowdown=Power(2)), "auto", HOUR, 1, 51, None),
-    "J = 5": (replace(MODEL, jump=5), "auto", HOUR, 1, 101, None),
-    "Arrhenius(3)": (replace(MODEL, slowdown=Arrhenius(3)), "auto", HOUR, 1, 31, None),
-    "Power(1.5), four curves": (replace(MODEL, slowdown=Power(1.5)), "auto", HOUR, 4, 31, None),
-    "exp(−8w²), four curves": (replace(MODEL, slowdown=lambda w: math.exp(-8 * w * w)), "auto", HOUR, 4, 31, None),
-    "Power(1) on metropolis": (MODEL, "metropolis", 10, 1, 15, None),
-    "The timing model on accelerated": (TIMING_MODEL, "accelerated", 10, 1, 15, None),
+BELL = replace(MODEL, slowdown=lambda w: math.exp(-8 * w * w))
+
+
+def rush_hour(model: kmc.Model, duration: float = 2 * HOUR, replicas: int = 20) -> None:
+    """The default scenario of the chapter `corridor`."""
+    demand = {start: cars for start, cars in {0: 800, 900: 1500, 3300: 800}.items() if start < duration}
+    features = [Entrance(0, demand), Zone(700, 850, 0.7)]
+    with ThreadPoolExecutor(1) as pool:
+        simulate(model, features, duration, every=10, replicas=replicas, seed=0, executor=pool, progress=False)
+
+
+CASES = {  # what to run, and for how many rounds
+    "The paper's timing model": (partial(curve, TIMING_MODEL, "auto"), 51),
+    "The freeway's rule, four curves": (partial(curve, FREEWAY, "auto", HOUR, 4), 5),
+    "Power(1)": (partial(curve, MODEL, "auto"), 51),
+    "Power(2)": (partial(curve, replace(MODEL, slowdown=Power(2)), "auto"), 31),
+    "J = 5": (partial(curve, replace(MODEL, jump=5), "auto"), 51),
+    "Arrhenius(3)": (partial(curve, replace(MODEL, slowdown=Arrhenius(3)), "auto"), 31),
+    "Power(1.5), four curves": (partial(curve, replace(MODEL, slowdown=Power(1.5)), "auto", HOUR, 4), 11),
+    "exp(−8w²), four curves": (partial(curve, BELL, "auto", HOUR, 4), 11),
+    "The timing model on standard": (partial(curve, TIMING_MODEL, "standard", 0.5), 15),
+    "The timing model on accelerated": (partial(curve, TIMING_MODEL, "accelerated", 20), 21),
+    "Power(1) on accelerated": (partial(curve, MODEL, "accelerated", 10), 15),
+    "The freeway's rule on metropolis": (partial(curve, FREEWAY, "metropolis", 60), 21),
+    "Power(1) on metropolis": (partial(curve, MODEL, "metropolis", 20), 15),
+    "exp(−8w²) on metropolis": (partial(curve, BELL, "metropolis", 20), 15),
+    "A second of the freeway's rule on metropolis": (partial(road, FREEWAY, "metropolis", 1), 301),
+    "Open road, the rush hour": (partial(rush_hour, FREEWAY), 11),
+    "Open road, the rush hour with Power(1)": (partial(rush_hour, MODEL), 11),
+    "Open road, the rush hour with exp(−8w²)": (partial(rush_hour, BELL), 11),
+    "Open road, its first minute": (partial(rush_hour, FREEWAY, 60, 1), 301),
 }
 
 
 def serve() -> None:
     """Time each case that is named on the standard input."""
     for name in sys.stdin:
-        began = time.perf_counter()
-        curve(*CASES[name.strip()][:4])
-        print(time.perf_counter() - began, flush=True)
+        run, _ = CASES[name.strip()]
+        began = time.process_time()
+        run()
+        print(time.process_time() - began, flush=True)
 
 
 def ask(worker: subprocess.Popen, name: str) -> float:
@@ -54,16 +79,13 @@ def compare(earlier: str, names: list[str]) -> None:
     workers = [
         subprocess.Popen(command, env=os.environ | {"PYTHONPATH": path}, **options) for path in (earlier, str(ROOT))
     ]
-    print("| Case | Times as fast, median | Middle half of the rounds | Target | Best times |\n|---|---|---|---|---|")
+    print("| Case | Times as fast, median | Middle half of the rounds | Best times |\n|---|---|---|---|")
     for name in names:
-        *_, rounds, target = CASES[name]
+        _, rounds = CASES[name]
         times = np.array([[ask(worker, name) for worker in workers] for _ in range(1 + rounds)])[1:]  # one to compile
         low, middle, high = np.quantile(times[:, 0] / times[:, 1], [0.25, 0.5, 0.75])
-        verdict = f"{target}: {'met' if middle >= target else 'MISSED'}" if target else ""
         then, now = times.min(axis=0)
-        print(
-            f"| {name} | {middle:.2f} | {low:.2f} to {high:.2f} | {verdict} | {then:.3g} s / {now:.3g} s |", flush=True
-        )
+        print(f"| {name} | {middle:.2f} | {low:.2f} to {high:.2f} | {then:.3g} s / {now:.3g} s |", flush=True)
     for worker in workers:
         worker.communicate()
 
@@ -71,9 +93,9 @@ def compare(earlier: str, names: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", help="or a folder that holds an earlier kmc")
-    parser.add_argument("--first", type=int, help="run only this many of the cases")
+    parser.add_argument("--only", default="", help="run only the cases whose names hold this text")
     arguments = parser.parse_args()
-    names = list(CASES)[: arguments.first]
+    names = [name for name in CASES if arguments.only in name]
     if Path(arguments.commit, "kmc").is_dir():
         return compare(arguments.commit, names)
     with tempfile.TemporaryDirectory() as folder:

@@ -9,17 +9,12 @@ from typing import Any
 import numpy as np
 
 import kmc
-from kmc.kernels import Exponential, Linear
-from kmc.slowdowns import Arrhenius, Power
+from kmc.kernels import Average, Exponential, Linear
+from kmc.slowdowns import Arrhenius, Knee, Power
 
 MODEL = kmc.Model(1000, Exponential(10), Power(1))
 TIMING_MODEL = kmc.Model(800, Linear(800), Arrhenius(3))  # of the paper's Table 1
-if hasattr(kmc, "calibrate"):
-    FREEWAY = kmc.Model(1000, kmc.kernels.Average(100), kmc.slowdowns.Knee(0.0998, 6.61, 0.147), rate=4.767)
-else:  # the same rule for version 0.2.0, with which against_commit.py compares
-    FREEWAY = kmc.Model(
-        1000, 20 - (np.arange(100) + 0.5) / 5, lambda w: (1 + (w / 0.0998) ** 6.61) ** -0.147, rate=4.767
-    )
+FREEWAY = kmc.Model(1000, Average(100), Knee(0.0998, 6.61, 0.147), rate=4.767)
 DENSITIES = np.arange(1, 100) / 100
 HOUR = 3600
 

@@ -12,6 +12,7 @@ from kmc.book import Chapter, claims, criteria, estimates, evidence, verdicts
 from kmc.book.claims import CLAIMS, FAR, NEAR, Curve
 from kmc.book.criteria import FAILS, HOLDS, UNDECIDED
 from kmc.book.estimates import Estimate
+from kmc.book.rerunning import Watch
 from kmc.kernels import Exponential
 from kmc.slowdowns import Power
 
@@ -152,13 +153,52 @@ def test_pooling_sees_a_fall_that_single_points_cannot():
     assert criteria.Below()(lower, upper).verdict == HOLDS
 
 
-def test_a_paragraph_says_what_is_confirmed_and_what_differs():
+def report(found, **options):
     said = []
-    page = SimpleNamespace(parameters={}, say=said.append)
-    verdicts.Report(page, verdicts.judge({"discarded": Estimate(0.4, 0), "event ratio": Estimate(0.3, 0)})).say()
+    page = SimpleNamespace(parameters={}, say=said.append, watch=Watch({}, {}))
+    return verdicts.Report(page, verdicts.judge(found, **options)), said
+
+
+def test_a_paragraph_says_what_is_confirmed_and_what_differs():
+    mixed, said = report({"discarded": Estimate(0.4, 0), "event ratio": Estimate(0.3, 0)})
+    mixed.say()
     [paragraph] = said
-    assert "needs fewer events" in paragraph and "rejection-free" not in paragraph
-    assert "paper** in 1 of 1 checks" in paragraph and "we have 0.4" in paragraph and "\n" not in paragraph
+    assert "needs fewer events" in paragraph and "rejection-free" not in paragraph and "in part" in paragraph
+    assert "We differ on discarded events" in paragraph and "we have 0.4" in paragraph and "\n" not in paragraph
+
+
+@pytest.mark.parametrize(
+    ("share", "outcome", "words", "cell"),
+    [
+        (Estimate(0, 0), "all", "**Our runs bear the paper out.** Yes.", "holds"),
+        (Estimate(0.4, 0), "none", "**Our runs do not bear the paper out.** No.", "**does not hold**"),
+        (Estimate(0, 1), None, "**These runs are too few, or too noisy, to judge the paper.**", "undecided"),
+    ],
+)
+def test_a_chapters_own_words_follow_the_findings(share, outcome, words, cell):
+    """Saved copies of `verdicts` count the text of the cell, so that is pinned too."""
+    one, said = report({"discarded": share})
+    one.say(holds={"rejection": "Yes.", "limits": "Never run."}, fails={"rejection": "No."})
+    assert (one.outcome(), said, one.rows()[0][verdicts.HEADINGS.index("Verdict")]) == (outcome, [words], cell)
+
+
+def test_work_and_seconds_get_a_verdict_each():
+    sizes = list(claims.SIZES)
+    equal = xr.DataArray([sizes, 2 * np.array(sizes)], {"engine": list(claims.CPU_SECONDS), "cells": sizes})
+    found = evidence.of_times(equal, densities=[0.3], duration=100, replicas=1)
+    parts = {part: report(found, only=["gain"], part=part)[0].outcome() for part in ("work", "seconds", "")}
+    assert parts == {"work": "all", "seconds": "none", "": "some"}
+    assert found["work gain"][-1] == pytest.approx(240 * 799 / (240 + 799))
+
+
+@pytest.mark.parametrize(("strength", "verdict"), [(3, HOLDS), (3.01, FAILS)])
+def test_runs_with_one_seed_must_make_the_same_moves(strength, verdict):
+    def run(engine, strength):
+        model = kmc.Model(40, kmc.kernels.Linear(40), kmc.slowdowns.Arrhenius(strength))
+        return kmc.simulate(model, 0.3, 100, times=range(101), seed=0, engine=engine)
+
+    found = evidence.of_methods(run("standard", 3), run("accelerated", strength))
+    assert outcomes(found) == {"same diagrams": {verdict}}
 
 
 def test_a_build_runs_a_shared_sweep_once_and_only_for_the_same_settings(tmp_path, monkeypatch):

@@ -37,8 +37,8 @@ from kmc.runs.executors import usable_cores
 LOG = logging.getLogger(__name__)
 MOST_AT_ONCE = 4  # each page is a process of up to a gigabyte
 CLIENT = "jupyter_client.asynchronous.AsyncKernelClient"  # a blocking one would never notice a dead kernel
-ALONE = "speedup"  # it times the paper's Table 1
-LAST = "verdicts"  # it shows what the other chapters have computed, that table included
+ALONE = ("speedup", "benchmark")  # they time the engines
+LAST = "verdicts"  # it shows what the other chapters have computed, their timings included
 FIRST = ("corridor", "look_ahead", "long_jumps")  # the longest, which would otherwise finish alone
 AFRESH = """%reset -f
 __spec__ = None  # which a page needs in order to start processes
@@ -69,8 +69,8 @@ def run_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     for kernel in kernels:
         idle.put(kernel)
     late = [name for name in notebooks if name == LAST or name.startswith("guide/")]
-    alone = [name for name in notebooks if name == ALONE]
-    groups = [name for name in notebooks if name not in late + alone], alone, late
+    alone = [[name] for name in notebooks if name in ALONE]
+    groups = [name for name in notebooks if name not in (*late, *ALONE)], *alone, late
     running: dict[Future, str] = {}
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(workers) as pool:
         try:

@@ -57,6 +57,7 @@ class Case(NamedTuple):
     paper: str  # what it says of that quantity
     criterion: Any
     inputs: tuple[Any, ...]  # the keys of the evidence that the criterion takes
+    part: str = ""  # of a claim whose parts get a verdict each
 
 
 class Claim(NamedTuple):
@@ -68,8 +69,8 @@ class Claim(NamedTuple):
     cases: list[Case]
 
 
-def case(quantity: str, paper: Any, criterion: Any, *inputs: Any) -> Case:
-    return Case(quantity, str(paper), criterion, inputs)
+def case(quantity: str, paper: Any, criterion: Any, *inputs: Any, part: str = "") -> Case:
+    return Case(quantity, str(paper), criterion, inputs, part)
 
 
 # fmt: off
@@ -93,14 +94,20 @@ CLAIMS = (
         for decay in DECAYS[1:-1]
     ]),
     Claim(5, "same diagrams", "4.1", "the two methods", "The two methods give the same diagrams.", [
-        case(f"{name.title()}, accelerated against standard", "equal", Same(),
-             (name, "accelerated"), (name, "standard"))
-        for name in ("flow", "velocity")
+        *(case(f"{name.title()}, accelerated against standard", "equal", Same(),
+               (name, "accelerated"), (name, "standard"))
+          for name in ("flow", "velocity")),
+        case("Cells that differ between two runs with one seed", "0 in theory", Between("none", high=0), "differences"),
     ]),
     Claim(6, "gain", "3.3, 4.1", "the gain",
           "The accelerated method is the faster, by a factor that grows with the ring.", [
-        case("Least gain over the ring lengths", "above 1", Between("above 1", low=1), "least gain"),
-        case("Exponent of the gain in M", "1 in theory", Between("0.5 to 1.5", 0.5, 1.5), "gain exponent"),
+        case("Least gain over the ring lengths", "above 1", Between("above 1", low=1), "least gain", part="seconds"),
+        case("Exponent of the gain in M", "1 in theory", Between("0.5 to 1.5", 0.5, 1.5), "gain exponent",
+             part="seconds"),
+        case("Least gain in kernel terms", "above 1", Between("above 1", low=1), "least work gain", part="work"),
+        *(case(f"Exponent of the {engine} method's kernel terms", f"{power} in theory", near(0.1, power),
+               ("work exponent", engine), part="work")
+          for engine, power in {"standard": 3, "accelerated": 2}.items()),
     ]),
     Claim(7, "exponents", "4.1", "the size of the speed-up", "The exponents and the gain are those of Table 1.", [
         *(case(f"Exponent of the {engine} method's time", stated, within(10, stated), ("exponent", engine))
@@ -138,7 +145,8 @@ CLAIMS = (
         for name, jump, (far, close) in product(("capacity", "critical density"), JUMPS[:2], pairwise(DECAYS))
     ]),
     Claim(14, "speed", "4.2, 4.4", "the speed at capacity",
-          "At capacity, cars drive at 2 cells a second if J = 1 and λ is largest, and slower otherwise.", [
+          "At capacity, cars drive at 2 cells a second if J = 1 and λ is largest, and more slowly if λ is smallest or "
+          "J = 5.", [
         case(f"Velocity at capacity (cells/s), {LWR}", 2, within(2, 2), ("critical velocity", LWR)),
         *(case(f"Velocity at capacity (cells/s), {curve}", "slightly below 2", Between("below 2", high=2),
                ("critical velocity", curve))
@@ -164,7 +172,8 @@ CLAIMS = (
           for jump, first in {2: 0.67, 3: 0.51, 4: 0.41, 5: 0.35}.items()),  # from just past 2/(J + 1)
     ]),
     Claim(19, "shift", "4.4", "a longer jump in place of a look-ahead",
-          "A short look-ahead with one more cell of jump gives the curve of a long one.", [
+          "Drivers who see the whole ring and jump J cells have the same diagram as drivers who see one cell and jump "
+          "J + 1.", [
         case(f"Flow, {Curve(1, NEAR, jump + 1)}, against λ = {FAR}, J = {jump}", "equal", Close(),
              ("flow", Curve(1, NEAR, jump + 1)), ("flow", Curve(1, FAR, jump)))
         for jump in JUMPS[:-1]

@@ -28,6 +28,14 @@ class Estimate(NamedTuple):
             text = f"{self.value:.4g}"
         return text.replace("-", "−")
 
+    def roughly(self) -> str:
+        """The value to two digits, as suits a timing."""
+        if not math.isfinite(self.value):
+            return "–"
+        rounded = float(f"{self.value:.2g}")
+        decimals = max(0, 1 - math.floor(math.log10(abs(rounded)))) if rounded else 0
+        return f"{rounded:,.{decimals}f}"
+
     def minus(self, other: "Estimate") -> "Estimate":
         """The difference from an independent estimate."""
         return Estimate(self.value - other.value, math.hypot(self.error, other.error))

@@ -8,7 +8,7 @@ import xarray as xr
 
 from .. import theory
 from ..model import Model
-from . import claims, estimates
+from . import claims, estimates, work
 from .claims import Curve
 from .estimates import Estimate
 
@@ -26,6 +26,7 @@ def of_curves(curves: Mapping[Model, xr.Dataset]) -> Evidence:
         curve, top = name(model), estimates.peak(result)
         rho = result.density.values
         limit = theory.limit_velocity(model, rho, decay=0 if curve.decay == claims.FAR else np.inf)
+        found["settings", curve] = _settings(model, result)
         found["flow", curve] = result.flow
         found["velocity", curve] = result.velocity
         found["capacity", curve] = top.capacity
@@ -36,7 +37,15 @@ def of_curves(curves: Mapping[Model, xr.Dataset]) -> Evidence:
     return found
 
 
+def _settings(model: Model, result: xr.Dataset) -> dict[str, Any]:
+    """How a curve was really run, whatever the chapter's parameters say."""
+    return {"cells": model.cells, "duration": result.attrs.get("duration"), "replicas": result.sizes["replica"]}
+
+
 def of_methods(standard: xr.Dataset, accelerated: xr.Dataset) -> Evidence:
+    """From a sweep by each method, or from the snapshots of a run by each with one seed."""
+    if "occupancy" in standard:
+        return {"differences": exactly(int((standard.occupancy != accelerated.occupancy).sum()))}
     found: Evidence = {}
     for result in standard, accelerated:
         found["flow", result.engine] = 3600 * result.velocity * result.density  # steadier than a short count
@@ -44,8 +53,8 @@ def of_methods(standard: xr.Dataset, accelerated: xr.Dataset) -> Evidence:
     return found
 
 
-def of_times(seconds: xr.DataArray) -> Evidence:
-    """From CPU times over (engine, cells)."""
+def of_times(seconds: xr.DataArray, **runs: Any) -> Evidence:
+    """From CPU times over (engine, cells). Given their `densities`, `duration` and `replicas`, the work is counted."""
     sizes = seconds.cells.values.tolist()
     gain = (seconds.sel(engine="standard") / seconds.sel(engine="accelerated")).values
     found: Evidence = {
@@ -55,6 +64,21 @@ def of_times(seconds: xr.DataArray) -> Evidence:
     }
     for engine in claims.CPU_SECONDS:
         found["exponent", engine] = estimates.exponent(sizes, seconds.sel(engine=engine).values.tolist())
+    return found | _of_work(seconds, **runs) if runs else found
+
+
+def _of_work(seconds: xr.DataArray, densities: Sequence[float], duration: float, replicas: int) -> Evidence:
+    sizes = seconds.cells.values.tolist()
+    ours = work.count(sizes, densities, duration, replicas)
+    protocol: dict[str, Any] = {name: claims.PROTOCOL[name] for name in ("densities", "duration", "replicas")}
+    papers = work.count(claims.SIZES, **protocol)
+    with np.errstate(invalid="ignore"):  # a run may be too short for any move
+        gain = ours.terms.values[0] / ours.terms.values[1]
+    found: Evidence = {"work": ours, "work gain": gain, "least work gain": exactly(round(gain.min(), 1))}
+    for method, stated in claims.CPU_SECONDS.items():
+        found["work exponent", method] = estimates.exponent(sizes, ours.terms.sel(engine=method).values.tolist())
+        found["account", method] = work.account(method, ours, seconds.sel(engine=method).values.tolist())
+        found["paper's account", method] = work.account(method, papers, stated)
     return found
 
 

@@ -220,7 +220,8 @@ READERS = IN_EVERY_CHAPTER | _IN_CORRIDOR | _IN_REAL_ROAD
 
 def _readers(names: Collection[str]) -> dict[str, Reader]:
     """A copy of `corridor` or `real_road` may have any title, so it is known by the parameters that it declares."""
-    readers = {name: partial(_if_it_fits, reader) for name, reader in (_IN_CORRIDOR | _IN_REAL_ROAD).items()}
+    ours = _IN_CORRIDOR | _IN_REAL_ROAD
+    readers: dict[str, Reader] = {name: partial(_if_it_fits, reader) for name, reader in ours.items()}
     if {"features", "every", "units", "kernel", "slowdown"} <= set(names):
         readers |= _IN_CORRIDOR
     if {"data", "flow_column", "station", "station_column"} <= set(names):

@@ -1,78 +1,108 @@
 """From the findings on a claim's cases to a paragraph and a table."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .chapter import Chapter
 from .claims import CLAIMS, PROTOCOL, Case, Claim
 from .criteria import FAILS, HOLDS, UNDECIDED, Finding
+from .display import one_line
 from .evidence import Evidence
+from .rerunning import ADVICE
 
 ELSEWHERE = "does not apply"
 HEADINGS = ("Claim", "§", "Quantity", "Verdict", "Paper", "Ours", "Criterion")
+_OPENINGS = {
+    "all": "**Our runs bear the paper out.**",
+    "some": "**Our runs bear the paper out in part.**",
+    "none": "**Our runs do not bear the paper out.**",
+    None: "**These runs are too few, or too noisy, to judge the paper.**",
+}
 
 
 class Judged(NamedTuple):
     claim: Claim
     findings: list[tuple[Case, Finding]]
+    settings: Sequence[Mapping[str, Any]] = ()  # with which the curves among the evidence were run
 
     def having(self, verdict: str) -> list[tuple[Case, Finding]]:
         return [(case, finding) for case, finding in self.findings if finding.verdict == verdict]
 
 
-def judge(evidence: Evidence, only: Collection[str] = ()) -> list[Judged]:
-    """Judge every case whose inputs are at hand, of all the claims or `only` of those named."""
+def judge(evidence: Evidence, only: Collection[str] = (), part: str = "") -> list[Judged]:
+    """Judge every case whose inputs are at hand, of all the claims or `only` of those named, or of a `part` of them."""
+    settings = [value for key, value in evidence.items() if isinstance(key, tuple) and key[0] == "settings"]
     judged = []
     for claim in CLAIMS:
         cases = [case for case in claim.cases if all(key in evidence for key in case.inputs)]
+        cases = [case for case in cases if not part or case.part == part]
         if cases and (not only or claim.name in only):
             findings = [(case, case.criterion(*(evidence[key] for key in case.inputs))) for case in cases]
-            judged.append(Judged(claim, findings))
+            judged.append(Judged(claim, findings, settings))
     return judged
 
 
 class Report:
-    """A chapter's verdicts. None is passed if its parameters depart from the paper's `protocol`."""
+    """A chapter's verdicts. None is passed if its parameters, or its runs, depart from the paper's `protocol`."""
 
     def __init__(self, page: Chapter, judged: list[Judged], protocol: Mapping[str, Any] = PROTOCOL) -> None:
         self._page = page
         self._judged = judged
-        self._departures = [name for name, value in protocol.items() if page.parameters.get(name, value) != value]
+        self._obstacle = ""  # why there is no verdict
+        used = [page.parameters, *(settings for item in judged for settings in item.settings)]
+        departures = [name for name, value in protocol.items() if any(run.get(name, value) != value for run in used)]
+        if page.watch.outdated(protocol):
+            self._obstacle = f"**There is no verdict.** {ADVICE}"
+        elif departures:
+            names = ", ".join(departures)
+            self._obstacle = f"**The comparison with the paper does not apply:** this run departs from its {names}."
+        elif not judged:
+            self._obstacle = "The paper states nothing about these curves, so a comparison with it does not apply."
 
-    def say(self) -> None:
-        if self._departures:
-            names = ", ".join(self._departures)
-            self._page.say(f"**The comparison with the paper does not apply:** this run departs from its {names}.")
-        elif not self._judged:
-            self._page.say("The paper states nothing about these curves, so a comparison with it does not apply.")
-        else:
-            self._page.say(self._paragraph())
+    def outcome(self) -> str | None:
+        """Whether "all", "some" or "none" of the decided cases hold, or None if there is no verdict."""
+        held, failed = self._count(HOLDS), self._count(FAILS)
+        if self._obstacle or not held + failed:
+            return None
+        if not failed:
+            return "all"
+        return "some" if held else "none"
 
-    def _paragraph(self) -> str:
-        sentences = []
-        confirmed = [item.claim for item in self._judged if item.having(HOLDS) and not item.having(FAILS)]
-        if confirmed:
-            sentences += ["**Our runs confirm the following.**", *(claim.sentence for claim in confirmed)]
+    def _count(self, verdict: str) -> int:
+        return sum(len(item.having(verdict)) for item in self._judged)
+
+    def say(self, holds: Mapping[str, str] | None = None, fails: Mapping[str, str] | None = None) -> None:
+        """Show a paragraph. A chapter may give its own words for when a claim, by its name, `holds` or `fails`."""
+        if self._obstacle:
+            return self._page.say(self._obstacle)
+        sentences = [_OPENINGS[self.outcome()]]
         for item in self._judged:
-            if failed := item.having(FAILS):
-                case, finding = min(failed, key=lambda pair: pair[1].room)
-                sentences.append(
-                    f"**We differ from the paper** in {len(failed)} of {len(item.findings)} checks on "
-                    f"{item.claim.topic}, and most in this one: {case.quantity[0].lower()}{case.quantity[1:]}, where "
-                    f"the paper has {case.paper} and we have {finding.ours}."
-                )
-        if undecided := sum(len(item.having(UNDECIDED)) for item in self._judged):
-            checks = sum(len(item.findings) for item in self._judged)
-            sentences.append(f"Noise leaves {undecided} of the {checks} checks undecided.")
-        return " ".join(sentences)
+            if item.having(FAILS):
+                sentences.append((fails or {}).get(item.claim.name) or _difference(item))
+            elif item.having(HOLDS):
+                sentences.append((holds or {}).get(item.claim.name, item.claim.sentence))
+        if self.outcome() and self._count(UNDECIDED):
+            sentences.append(
+                f"Noise leaves {self._count(UNDECIDED)} of the {len(self.rows())} checks too close to call."
+            )
+        return self._page.say(one_line(" ".join(sentences)))
 
     def rows(self) -> list[tuple[Any, ...]]:
         """A row for each case, under `HEADINGS`."""
         rows: list[tuple[Any, ...]] = []
         for item in self._judged:
             for case, finding in item.findings:
-                verdict = ELSEWHERE if self._departures else finding.verdict
-                shown = f"**{verdict}**" if verdict == FAILS else verdict
+                verdict = ELSEWHERE if self._obstacle else finding.verdict
+                shown = f"**{verdict}**" if verdict == FAILS else verdict  # saved notebooks look for this very text
                 about = item.claim.number, item.claim.section, case.quantity
                 rows.append((*about, shown, case.paper, finding.ours, case.criterion.text))
         return rows or [("–",) * len(HEADINGS)]
+
+
+def _difference(item: Judged) -> str:
+    case, finding = min(item.having(FAILS), key=lambda pair: pair[1].room)
+    quantity = case.quantity[0].lower() + case.quantity[1:]
+    return (
+        f"We differ on {item.claim.topic}, and most of all here: {quantity}. "
+        f"The paper has {case.paper}, and we have {finding.ours}."
+    )

@@ -1,14 +1,18 @@
-"""What the PDF needs: tables that fit the page, figures at full width, and none of the code that the web folds away."""
+"""What the PDF needs: tables and figures that fit the page, and none of the code that the web folds away."""
 
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from PIL import Image
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_proof.nodes import proof_node
 
 LINE = 125  # characters that fit across the page in a table
 LONG = 1500  # characters in a table that may need more than a page
+TALLEST = 1.0  # a figure's height over the page's width, which leaves room for its caption and the text on it
+ON_THE_WEB = "This long table is on the web pages, and a run of the chapter's notebook writes it as CSV."
 
 
 class ForPrint(SphinxPostTransform):
@@ -23,9 +27,26 @@ class ForPrint(SphinxPostTransform):
             paragraphs = [child for part in proof.children for child in part.children]
             proof.parent.replace(proof, [*paragraphs, nodes.raw("", r"\hfill$\square$\par", format="latex")])
         for table in self.document.findall(nodes.table):
+            if any(label.endswith("-claims") for label in table["ids"]):
+                _leave_to_the_web(table)
             _set_widths(table)
         for image in self.document.findall(nodes.image):
-            image["width"] = "100%"
+            image["width"] = f"{min(1, TALLEST / _shape(image, self.env.srcdir)):.0%}"
+
+
+def _shape(image: nodes.image, folder: Path) -> float:
+    """Its height over its width. The stills of an animation, which are no PNG, stand in a row."""
+    for name in image["candidates"].values():
+        if name.endswith(".png"):
+            with Image.open(Path(folder, name)) as picture:
+                return picture.height / picture.width
+    return TALLEST
+
+
+def _leave_to_the_web(table: nodes.table) -> None:
+    """Keep the caption, so that its number and the references to it are those of the web pages."""
+    row = nodes.row("", nodes.entry("", nodes.paragraph(text=ON_THE_WEB)))
+    table.replace(table.next_node(nodes.tgroup), nodes.tgroup("", nodes.colspec(), nodes.tbody("", row), cols=1))
 
 
 def _unbox(cell: nodes.container) -> None:

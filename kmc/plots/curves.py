@@ -25,6 +25,7 @@ _LINES: dict[str, dict[str, Any]] = {
     PAIRS: {"color": "black", "lw": 0.6, "label": PAIRS},
 }
 _BULK = {"D": 0.85, "s": 0.9, "v": 1.25, "^": 1.25, "P": 1.4, "X": 1.4}  # so that small markers look alike in weight
+_FEW = 40  # markers, which then stand apart
 _SYMBOLS = {"decay": "λ", "jump": "J"}
 
 
@@ -37,20 +38,26 @@ def standard_error(samples: xr.DataArray) -> np.ndarray:
 
 
 def band(ax: Axes, x: Any, samples: xr.DataArray, **look: Any) -> None:
-    """Plot the mean over replicas, the last axis of `samples`, as markers in a band of one standard error.
+    """Plot the mean over replicas, the last axis of `samples`, as markers with one standard error.
+
+    That is a band if the markers are many or joined by a line. Otherwise it is a bar on each, since a thin band
+    between them would look like a curve.
 
     `look` holds options for matplotlib's `plot`, such as an entry of `looks`, and must include a `color`.
     """
     middle = samples.values.mean(axis=-1)
     error = standard_error(samples)
-    ax.fill_between(x, middle - error, middle + error, color=look["color"], alpha=0.3, lw=0)
+    if len(middle) > _FEW or look.get("ls", "none") != "none":
+        ax.fill_between(x, middle - error, middle + error, color=look["color"], alpha=0.3, lw=0)
+    else:
+        ax.vlines(x, middle - error, middle + error, color=look["color"], alpha=0.6, lw=1.2)
     ax.plot(x, middle, **{"ls": "none", "mew": 0, **look})
 
 
 def triptych(axes: Sequence[Axes], curve: xr.Dataset, **look: Any) -> None:
     """Draw one sweep on three axes: flow and velocity against density, and velocity against flow."""
     look = {"ms": 4, **look}
-    if curve.sizes["density"] > 40:
+    if curve.sizes["density"] > _FEW:
         look["ms"] = 2.4 * _BULK.get(look.get("marker", ""), 1)
     band(axes[0], curve.density, curve.flow, **look)
     band(axes[1], curve.density, curve.velocity, **look)

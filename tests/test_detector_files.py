@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kmc.book.detectors import report, unpacking
+from kmc.book.detector_files import unpacking
+from kmc.book.detectors import report
 from kmc.book.detectors.reading import read_road
 from kmc.book.parameters import READERS
 

@@ -4,7 +4,7 @@ The names in `__all__` are public, so that a copy of the template chapter keeps 
 """
 
 from .chapter import Chapter
-from .detectors.reader import read_detectors
+from .detector_files.reader import read_detectors
 from .detectors.summary import freeway_summary
 from .estimates import mean, peak
 

@@ -16,7 +16,7 @@ import numpy as np
 from .. import _checks, kernels, slowdowns
 from ..corridor import text as feature_text
 from . import typed
-from .detectors.headings import SECONDS
+from .detector_files.headings import SECONDS
 
 Reader = Callable[[str, Any], Any]
 

@@ -1,6 +1,4 @@
-"""Detector data, for the chapter `real_road`. `kmc.book` exports the two public names.
+"""The fits, sentences, figure and stored file of the chapter `real_road`. Saved copies of it import these modules.
 
-`reader` reads a file, by way of `unpacking`, `decoding`, `table`, `columns`, `stations`, `numerals` and `scaling`.
-`summary` holds a freeway. From `reading` on come the chapter's comparisons: `fitting`, `models`, `report`, `drawing`
-and `storing`. The calibration itself is `kmc.calibration`.
+A file is read by `kmc.book.detector_files`, and the calibration itself is `kmc.calibration`.
 """

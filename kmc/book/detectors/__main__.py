@@ -2,8 +2,8 @@
 
 import argparse
 
+from ..detector_files.reader import read_detectors
 from . import summary
-from .reader import read_detectors
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("file", help="Data/input_data.csv of asu-trans-ai-lab/Traffic-Flow-Fundamental-Diagram, on GitHub")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...calibration.coverage import Coverage, coverage
 from ...calibration.units import US, Units, system
-from .reader import read_detectors
+from ..detector_files.reader import read_detectors
 from .summary import s3_speed
 
 

@@ -1,11 +1,14 @@
 """Reading detector files as people save them. Every file is made here."""
 
+import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -48,6 +51,19 @@ def workbook(**sheets):
         for title, table in sheets.items():
             table.to_excel(writer, sheet_name=title, index=False, startrow=1)
     return content.getvalue()
+
+
+def with_a_formatted_cell(place):
+    book, content = openpyxl.load_workbook(io.BytesIO(workbook(a=PLAIN))), io.BytesIO()
+    book.active[place].number_format = "0.00"
+    book.save(content)
+    return content.getvalue()
+
+
+def with_a_recorded_size(size):
+    archive = zipfile.ZipFile(io.BytesIO(workbook(a=PLAIN)))
+    wrong = f'<dimension ref="{size}"'.encode()
+    return zipped({name: re.sub(b'<dimension ref="[^"]*"', wrong, archive.read(name)) for name in archive.namelist()})
 
 
 def two_stations(heading="station", labels=("A", "B"), time=TIMES):
@@ -111,6 +127,7 @@ SAVED = {
     "named": (headed("Débit", "Vitesse", "x").encode("cp1252"), {"flow_column": "débit", "speed_column": "Vitesse"}),
     "counts in the heading": (of(flow_veh_5min=FLOW / 6, speed=SPEED), {"lanes": 2}),
     "gzip": (gzip.compress(text().encode()), {}),
+    **{f"bzip2, level {level}": (bz2.compress(text().encode(), level), {}) for level in (1, 5, 9)},
     "xz": (lzma.compress(text().encode()), {}),
     "zip": (zipped({"data/": "", "data/a.csv": text(), "__MACOSX/data/._a.csv": "?"}), {}),
     "workbook": (workbook(a=PLAIN.assign(Time=TIMES), notes=pd.DataFrame({"Read me": ["Site 4"]})), {}),
@@ -118,6 +135,12 @@ SAVED = {
     "zipped workbook": (zipped({"a.xlsx": workbook(a=PLAIN)}), {}),
     "sheet by title": (workbook(Notes=PLAIN / 2, Data=PLAIN), {"sheet": "data"}),
     "sheet by position": (workbook(Notes=PLAIN / 2, Data=PLAIN), {"sheet": 2}),
+    "sheet by position, as text": (workbook(Notes=PLAIN / 2, Data=PLAIN), {"sheet": "2"}),
+    "a title before a position": (workbook(**{"Info": PLAIN / 3, "01": PLAIN / 2, "02": PLAIN}), {"sheet": "02"}),
+    **{f"a formatted cell at {place}": (with_a_formatted_cell(place), {}) for place in ("A1048576", "XFD3")},
+    "a wrongly recorded size": (with_a_recorded_size("A1:C30"), {}),
+    "exponents": (text(PLAIN.assign(Flow=[f"{flow:.6E}" for flow in FLOW]), sep=";"), {}),
+    "a milepost in a workbook": (workbook(a=two_stations(labels=(12.345, 12.5))), {"station": "12.345"}),
     **{f"thousands, {code}": (spaced_thousands("\xa0", code), {}) for code in ("cp850", "cp1252", "mac_roman")},
     "one station": (text(PLAIN.assign(Time=TIMES, Station="A")), {}),
     "a station's status": (text(PLAIN.assign(**{"Detector status": 20 * ["ok", "fair"]})), {}),
@@ -172,6 +195,17 @@ def test_a_detector_that_is_off_at_first(read):
     assert sum(road.dropped.values()) == 300
 
 
+@pytest.mark.parametrize("empty", ["\n", ",,\n"])
+def test_a_few_rows_among_many_empty_ones(read, empty):
+    assert_is_the_road(read(text() + empty * 50_000 + "End of report"))
+
+
+@pytest.mark.parametrize("decimal", [None, "point", "comma"])
+def test_three_decimals_in_a_workbook_are_no_thousands(read, decimal):
+    table = pd.DataFrame({"flow_vph": [900.125] * 30, "speed": 60})
+    assert set(read(workbook(a=table), decimal=decimal).flow) == {900.125}
+
+
 DOTTED = "Flow;Speed\n" + "1.680;60\n" * 30
 DOUBTS = [
     ("units must be set", text(), {"units": None}),
@@ -197,6 +231,7 @@ DOUBTS = [
     ("station must be set.* 'x' ", text(two_stations("x", time=range(0, 1200, 30)).sort_values("x")), {}),
     ("station must be set.* column 5 ", text(two_stations(), header=False), {"flow_column": 1, "speed_column": 2}),
     ("station must be set", workbook(a=two_stations()), {}),
+    ("station must be set.* '12.345', '0.5'", workbook(a=two_stations(labels=(12.345, 0.5))), {}),
     ("station must be all or one of 'A', 'B'", text(two_stations()), {"station": "C"}),
     ("station_column must be set, since times repeat", text(two_stations().drop(columns="station")), {}),
     ("station_column must be set", text(), {"station": "A"}),

@@ -14,7 +14,7 @@ def _pattern(decimal: str, thousands: bool) -> str:
     mark, grouper = _MARKS[decimal]
     whole = r"\d+"
     if thousands:
-        whole += rf"|(?!0)\d{{1,3}}(?:[{grouper}{_SPACERS}]\d{{3}})+"
+        whole += rf"|(?!0|.*[eE])\d{{1,3}}(?:[{grouper}{_SPACERS}]\d{{3}})+"  # never with an exponent
     return rf"[-+−]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -23,6 +23,21 @@ _NUMBER = re.compile(f"{_pattern('point', True)}|{_pattern('comma', True)}")
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell.translate(_NARROW).removesuffix("%"))) and not cell.endswith(",")
+
+
+def unmistakable(number: float, decimal: str | None) -> str:
+    """A workbook's number as text. An exponent keeps 1.125 from being taken for thousands."""
+    text = re.sub(r"(?<=\.\d{3})$", "e0", repr(number))
+    return text.replace(".", ",") if decimal == "comma" else text
+
+
+def as_label(cell: str) -> str:
+    """A cell as its reader sees it: without that exponent, and with ordinary spaces."""
+    return re.sub(r"(?<=\d[.,]\d{3})e0$", "", cell.replace("\u00a0", " ").strip())
+
+
+def starts_as_a_number(cell: str) -> bool:
+    return bool(re.match(r"\s*[-+−]?[.,]?\d", cell))
 
 
 def to_numbers(cells: pd.DataFrame, decimal: str | None, separator: str) -> pd.DataFrame:
@@ -49,7 +64,7 @@ def require_legible(cells: pd.DataFrame, numbers: pd.DataFrame) -> None:
     """Stop if many cells hold digits that were not understood. They may all be of one kind, such as the high flows."""
     failed = numbers.isna()
     doubtful = cells[failed.any(axis=1)]
-    illegible = failed.loc[doubtful.index] & doubtful.map(lambda cell: bool(re.match(r"\s*[-+]?\d", cell))).astype(bool)
+    illegible = failed.loc[doubtful.index] & doubtful.map(starts_as_a_number).astype(bool)
     rows = illegible.any(axis=1).sum()
     if rows > max(numbers.notna().any(axis=1).sum() / 10, 3):
         raise ValueError(

@@ -10,11 +10,12 @@ from ...calibration.coverage import MIN_ROWS
 from ...calibration.units import METRIC, Units
 from .. import parameters
 from ..display import literal
-from . import columns, decoding, numerals, occupancy, scaling, stations, table, unpacking
+from . import columns, decoding, numerals, occupancy, remarks, scaling, table, unpacking
 from .columns import Choice
 from .doubts import Doubts
 from .headings import QUANTITIES
 from .listing import shown
+from .stations import Stations
 
 
 def read_detectors(
@@ -91,7 +92,7 @@ class _File:
         possible = rows[~scaling.impossible(rows)]
         self.dropped["with an impossible value"] = len(rows) - len(possible)
         self._require_enough(len(possible))
-        self.notes += scaling.remark_on_a_low_speed(possible, system)
+        self.notes += remarks.on_a_low_speed(possible, system) + remarks.on_a_stuck_detector(possible)
         dropped = {reason: count for reason, count in self.dropped.items() if count}
         found = possible[["density", "speed", "flow"]].reset_index(drop=True) * [
             system.per_density,
@@ -112,7 +113,7 @@ class _File:
     def _cells(self) -> pd.DataFrame:
         """The text of the measurements, in the rows of the chosen station."""
         places = {quantity: column.place for quantity, column in self.columns.items()}
-        cells, misplaced = table.cells(self.lines, self.table, places)
+        cells, misplaced = table.cells(self.lines, self.table)
         self.dropped["inside a quoted cell of an earlier row"] = len(self.lines) - self.table.start - len(cells)
         self.dropped["with too many or too few cells"] = int(misplaced.sum())
         if self.table.separator != " " and misplaced.sum() > max(len(cells) / 10, 3):
@@ -120,14 +121,16 @@ class _File:
                 f"data has more cells than headings in {misplaced.sum():,} of its {len(cells):,} rows, from line "
                 f"{misplaced.idxmax():,}. Numbers that hold the separator must be in quotes."
             )
-        wanted = ~misplaced
+        cells = cells[~misplaced]
+        measured = cells[list(places.values())].set_axis(list(places), axis=1).astype(object)
+        # Footers and repeated headings hold no station.
+        is_reading = measured.map(numerals.starts_as_a_number).astype(bool).any(axis=1)
+        stations = Stations(cells[is_reading].drop(columns=list(places.values())), self.table)
         with self.doubts.noted():
-            choice = self.options.station, self.options.station_column
-            rows, notes = stations.select(self.lines, self.table, list(places.values()), *choice)
+            others, notes = stations.select(self.options.station, self.options.station_column, self.options.lanes)
             self.notes += notes
-            if rows is not None:
-                wanted &= rows
-        return cells[wanted]
+            measured = measured.drop(others)
+        return measured
 
     def _numbers(self, cells: pd.DataFrame) -> pd.DataFrame:
         """The rows whose measurements are all positive numbers."""

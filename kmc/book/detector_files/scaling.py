@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ...calibration.units import DENSEST, FASTEST, LOW_SPEED, SYSTEMS, Units
+from ...calibration.faults import BUSY_LANE, busy_flow
+from ...calibration.units import DENSEST, FASTEST, SYSTEMS, Units
 from .columns import Column
 from .headings import words
 from .table import Table
@@ -10,7 +11,6 @@ from .table import Table
 Columns = dict[str, Column]
 
 USUAL_SPEED = {"us": 90, "metric": 180}  # no road's median is higher
-BUSY_LANE = 2600  # vehicles an hour; a lane that exceeds it a tenth of the time is probably several
 IMPOSSIBLE_LANE = 4000
 QUIET_LANE = 900  # hourly flows that stay below it may be counts over a few minutes
 EMPTY_LANE = 30
@@ -96,17 +96,6 @@ def require_usual_speed(road: pd.DataFrame, columns: Columns, units: Units) -> N
         raise ValueError(f"{suspects} must be wrong, since the median speed comes to {speed:.4g} {units.speed}")
 
 
-def remark_on_a_low_speed(road: pd.DataFrame, units: Units) -> list[str]:
-    """Speeds in metres a second look like those of a slow road."""
-    free = road["speed"].quantile(0.95) * units.per_speed
-    if free >= LOW_SPEED:
-        return []
-    return [
-        f"**The free speed is only about {free:.0f} {units.speed}.** If the file's speeds are in metres a second, "
-        "give their column the heading `speed (m/s)`."
-    ]
-
-
 def require_one_lane(road: pd.DataFrame, columns: Columns, lanes: int | None) -> None:
     """Stop if the bulk of the readings cannot be one lane of a road. A few wild rows decide nothing."""
     ratio = (road["flow"] / (3600 * road["density"] * road["speed"])).median()
@@ -115,7 +104,7 @@ def require_one_lane(road: pd.DataFrame, columns: Columns, lanes: int | None) ->
             f"interval, lanes or units must be set to suit the file, since its flow comes to {ratio:.3g} times "
             "density × speed. To leave out one of the three, set flow_column, speed_column or density_column to 0."
         )
-    busy = road["flow"].quantile(0.9)
+    busy = busy_flow(road["flow"].to_numpy())
     suspects = "lanes or interval" if "flow" in columns else "lanes or density_column"
     if not EMPTY_LANE < busy < (IMPOSSIBLE_LANE if lanes else BUSY_LANE):
         raise ValueError(

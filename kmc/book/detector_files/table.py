@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -33,7 +33,8 @@ class Table(NamedTuple):
 def find(lines: list[str]) -> Table:
     if max(map(len, lines)) > MAX_LINE:
         raise ValueError(f"data must be a table, but one of its lines has over {MAX_LINE:,} characters")
-    sample = lines[:: 1 + len(lines) // HEAD]  # from the whole file, since a detector may be off for days
+    filled = list(filter(re.compile(r"\d").search, lines))
+    sample = filled[:: 1 + len(filled) // HEAD]  # from the whole file, since a detector may be off for days
     separator = _separator(sample)
     readings = _readings(sample, separator)
     width = Counter(map(len, readings)).most_common(1)[0][0]
@@ -61,8 +62,8 @@ def find(lines: list[str]) -> Table:
     return Table(separator, headings, start, example)
 
 
-def cells(lines: list[str], table: Table, places: dict[Any, int]) -> tuple[pd.DataFrame, pd.Series]:
-    """The text of the wanted columns, by line number, and which rows have cells out of place."""
+def cells(lines: list[str], table: Table) -> tuple[pd.DataFrame, pd.Series]:
+    """The text of the cells, by line number and place, and which rows have cells out of place."""
     width = len(table.headings)
     # Our own header has one more column than the table, to catch rows that overflow.
     header = table.separator.join(map(str, range(width + 1)))
@@ -71,7 +72,7 @@ def cells(lines: list[str], table: Table, places: dict[Any, int]) -> tuple[pd.Da
         found = pd.read_csv(
             content,
             sep=r"\s+" if table.separator == " " else table.separator,
-            usecols={*places.values(), width - 1, width},
+            usecols=range(width + 1),
             index_col=False,
             dtype=object,
             na_filter=False,
@@ -81,11 +82,11 @@ def cells(lines: list[str], table: Table, places: dict[Any, int]) -> tuple[pd.Da
     except pd.errors.ParserError as error:
         raise ValueError(f"data is not a regular table; look for a quote that is never closed. {error}") from None
     found.index += table.start + 1
-    wanted = pd.DataFrame({quantity: found[str(place)] for quantity, place in places.items()})
-    misplaced = found[str(width)] != ""
+    found.columns = pd.RangeIndex(width + 1)
+    misplaced = found.pop(width) != ""
     if table.separator == " ":  # a blank cell leaves no trace, and those after it move left
-        misplaced |= (found[str(width - 1)] == "") & (wanted != "").any(axis=1)
-    return wanted, misplaced
+        misplaced |= (found[width - 1] == "") & (found[0] != "")
+    return found.astype("category"), misplaced  # which keeps each spelling once
 
 
 def _split(line: str, separator: str) -> Row:

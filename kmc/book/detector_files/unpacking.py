@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from .listing import listing
-from .numerals import is_number
+from .numerals import is_number, unmistakable
 
 MAX_BYTES = 300_000_000
 MAX_LINES = 3_000_000
 TOO_MUCH = "Keep one station, or a shorter period."
 
-_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _ZIP = b"PK\x03\x04"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
@@ -92,8 +92,11 @@ def _sheet_as_text(workbook: bytes, sheet: str | int | None, decimal: str | None
         for count, row in enumerate(chosen.values):
             if count >= MAX_LINES:
                 raise _Refusal(f"data may have at most {MAX_LINES:,} lines, and this has more. {TOO_MUCH}")
-            width = max(width, len(row))
-            writer.writerow([_as_text(cell, decimal) for cell in row] + [""] * (width - len(row)))
+            cells = [_as_text(cell, decimal) for cell in row]
+            while cells and not cells[-1]:  # a cell may have a format and no value
+                cells.pop()
+            width = max(width, len(cells))
+            writer.writerow(cells + [""] * (width - len(cells)) if cells else [])
             _require_within_limit(text.tell())
     return text.getvalue().encode(), chosen.title
 
@@ -108,8 +111,8 @@ def _choose(sheets: list[Any], sheet: str | int | None) -> Any:
     for each in sheets:
         if each.title.strip().casefold() == str(sheet).casefold():
             return each
-    if isinstance(sheet, int) and 1 <= sheet <= len(sheets):
-        return sheets[sheet - 1]
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(sheets):
+        return sheets[int(sheet) - 1]
     raise _Refusal(f"sheet must be the title or the position of a sheet, got {sheet!r}. They are {titles}.")
 
 
@@ -121,6 +124,5 @@ def _as_text(cell: Any, decimal: str | None) -> str:
     if cell is None:
         return ""
     if isinstance(cell, float):
-        number = re.sub(r"(\.\d{3})$", r"\g<1>0", repr(cell))  # so that 1.125 cannot be taken for thousands
-        return number.replace(".", ",") if decimal == "comma" else number
+        return unmistakable(cell, decimal)
     return " ".join(str(cell).split())

@@ -1,0 +1,161 @@
+"""Files that pool stations or lanes, and files of one station that only look so. Every file is made here."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kmc.book import read_detectors
+
+FLOW, SPEED = "flow (veh/h)", "speed (km/h)"
+
+
+def station(rows=240, scale=1.0, every="h", skip=0):
+    density = np.random.default_rng(rows).uniform(4, 80, rows)
+    speed = (scale * 105 / np.sqrt(1 + (density / 27) ** 4)).round(1)
+    when = pd.date_range("2024-03-01", periods=skip + rows, freq=every)[skip:]
+    return pd.DataFrame({"when": when, FLOW: (density * speed).round(), SPEED: speed})
+
+
+def seconds(table):
+    return (table.when - pd.Timestamp("2024-03-01")).dt.total_seconds()
+
+
+def travel_time(table):
+    return (3600 / table[SPEED]).round(1)
+
+
+TIMES = {
+    "a timestamp": lambda t: {"time": t.when},
+    "date and hour": lambda t: {"date": t.when.dt.date, "hour": t.when.dt.hour},
+    "a calendar": lambda t: {part: getattr(t.when.dt, part) for part in ("year", "month", "day", "hour")},
+    "digits and a clock": lambda t: {"Datum": t.when.dt.strftime("%d%m%Y"), "Zeit": t.when.dt.time},
+    "midnights and a clock": lambda t: {"Datum": t.when.dt.strftime("%F 00:00:00"), "Zeit": t.when.dt.time},
+    "begin and end": lambda t: {"begin": seconds(t), "end": seconds(t) + 3600},
+    "a travel time": lambda t: {"travel_time": travel_time(t), "time": t.when},
+    "a travel time and seconds": lambda t: {"travel_time": travel_time(t), "time (s)": seconds(t)},
+    "a travel time and hours": lambda t: TIMES["date and hour"](t) | {"TravelTime": travel_time(t)},
+    "a travel time as a clock": lambda t: {"travel time": [f"0:{s:.0f}" for s in travel_time(t)], "Zeit": t.when},
+    "a rate per hour": lambda t: {"trucks per hour": t[FLOW] / 7, "time": t.when},
+}
+ORDERS = {
+    "in turn": lambda table: table,
+    "interleaved": lambda table: table.sort_values("when", kind="stable"),
+    "shuffled": lambda table: table.sample(frac=1, random_state=0),
+}
+
+
+def timed(table, times):
+    return table.assign(**TIMES[times](table) if times else {}).drop(columns="when")
+
+
+def pooled(heading, labels=("A", "B"), **second):
+    tables = [station().assign(**{heading: labels[0]}), station(scale=0.5, **second).assign(**{heading: labels[1]})]
+    return pd.concat(tables, ignore_index=True)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(table, **parameters):
+        table.to_csv(tmp_path / "a.csv", index=False)
+        return read_detectors(tmp_path / "a.csv", **parameters)
+
+    return read
+
+
+def notes(readings):
+    return " ".join(readings.attrs["notes"])
+
+
+def assert_stops_and_can_be_chosen(read, table, labels=("A", "B")):
+    with pytest.raises(ValueError, match="^station must be set.* 2 stations") as caught:
+        read(table)
+    assert all(f"'{label}'" in str(caught.value) for label in labels)
+    assert sorted(read(table, station=labels[0]).speed) == pytest.approx(sorted(station()[SPEED]))
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("times", TIMES)
+@pytest.mark.parametrize(("heading", "labels"), [("id", (1, 2)), ("Messstelle", (30360220, 30360221))])
+def test_stations_that_share_their_times_stop_the_run(read, heading, labels, times, order):
+    assert_stops_and_can_be_chosen(read, timed(ORDERS[order](pooled(heading, labels)), times), labels)
+
+
+def test_labels_that_are_valid_dates_are_no_second_date(read):
+    labels = (20110315, 20110316)
+    assert_stops_and_can_be_chosen(read, timed(pooled("x", labels), "a timestamp"), labels)
+
+
+@pytest.mark.parametrize("second", [{"rows": 24}, {"rows": 100}, {"skip": 200}])
+def test_a_small_share_of_repeated_times_is_enough(read, second):
+    assert_stops_and_can_be_chosen(read, timed(pooled("x", **second), "a timestamp"))
+
+
+@pytest.mark.parametrize("times", [None, "date and hour"])
+@pytest.mark.parametrize("second", [{"rows": 8}, {"skip": 240}, {"every": "15min"}])
+@pytest.mark.parametrize("heading", ["STATIONID", "sitecode", "DETECTORNO", "ID"])
+def test_a_heading_is_enough(read, heading, second, times):
+    assert_stops_and_can_be_chosen(read, timed(pooled(heading, **second), times))
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("heading", ["Messstelle", "地点", "*a*"])
+def test_the_notes_name_a_column_of_labels_in_any_language(read, heading, order):
+    table = timed(ORDERS[order](pooled(heading, rows=30)), None)
+    assert f"column 3, ` {heading} `" in notes(read(table))
+    assert "labels" not in notes(read(table, station="A", station_column=3))
+
+
+BESIDE = {
+    "a running id": lambda t: {"id": range(len(t))},
+    "an id that restarts each day": lambda t: {"id": t.groupby(t.when.dt.date).cumcount()},
+    "one id": lambda t: {"id": 30360220},
+    "a weekday": lambda t: {"Wochentag": t.when.dt.day_name()},
+    "a lane count": lambda t: {"lanes": np.where(t.index % 50 < 9, 2, 3)},
+    "a status": lambda t: {"status": np.random.default_rng(0).choice(["ok", "fair"], len(t))},
+    "minutes": lambda t: {"min": t.when.dt.minute},
+}
+
+
+@pytest.mark.parametrize(("rows", "every"), [(150, "h"), (700, "15min")])
+@pytest.mark.parametrize("times", [None, *TIMES])
+def test_one_station_is_read_whatever_stands_beside_it(read, times, rows, every):
+    table = station(rows, every=every)
+    for name, beside in BESIDE.items():
+        readings = read(timed(table.assign(**beside(table)), times))
+        assert readings.speed.values == pytest.approx(table[SPEED].values), name
+
+
+def test_a_plain_file_gets_no_note_on_labels_or_a_stuck_detector(read):
+    text = notes(read(timed(station().assign(id=range(240), site="A"), "date and hour")))
+    assert "labels" not in text and "stuck" not in text
+
+
+def by_lane(heading, stations="AB"):
+    return pd.concat([pooled(heading, (1, 2)).assign(station=name) for name in stations], ignore_index=True)
+
+
+@pytest.mark.parametrize("times", ["a timestamp", "date and hour", None])
+@pytest.mark.parametrize("heading", ["lane", "LaneID", "Spur"])
+@pytest.mark.parametrize(("stations", "chosen"), [("AB", "A"), ("A", "A"), ("AB", "all")])
+def test_pooled_lanes_are_named_and_never_halved_in_silence(read, stations, chosen, heading, times):
+    table = timed(by_lane(heading, stations), times)
+    text = notes(read(table, station=chosen))
+    assert f"column 3, ` {heading} `" in text and "leave `lanes` empty" in text
+    if heading != "Spur":
+        with pytest.raises(ValueError, match=f"^lanes must be left empty.* '{heading}'"):
+            read(table, station=chosen, lanes=2)
+    else:
+        assert "leave `lanes` empty" in notes(read(table, station=chosen, lanes=2))
+
+
+def test_directions_that_each_add_up_lanes_are_divided(read):
+    readings = read(timed(by_lane("direction"), "a timestamp"), station="A", station_column="station", lanes=2)
+    assert readings.flow.max() == pytest.approx(station()[FLOW].max() / 2)
+
+
+@pytest.mark.parametrize(("rows", "first", "length"), [(480, 100, 72), (60, 0, 8), (5000, 4800, 200)])
+def test_a_stuck_detector_gets_a_note(read, rows, first, length):
+    table = station(rows)
+    table.loc[first : first + length - 1, [FLOW, SPEED]] = 900, 61.5
+    text = notes(read(table))
+    assert "stuck" in text and f"{length} rows from line {first + 2:,}" in text

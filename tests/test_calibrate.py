@@ -11,7 +11,7 @@ from rings import score
 
 import kmc
 from kmc.book import freeway_summary
-from kmc.calibration import call
+from kmc.calibration import call, faults
 from kmc.calibration.units import US
 from kmc.kernels import Average, Linear
 from kmc.slowdowns import Knee
@@ -120,11 +120,28 @@ def test_bad_input(message, changes):
         ("too little congestion", DENSITY[:20], SPEED[:20]),
         ("too little light traffic", DENSITY[15:], SPEED[15:]),
         ("only 31 mph", DENSITY, SPEED * 0.447),
+        ("^density .* several lanes", 2 * DENSITY, SPEED),
+        ("^speed .* in 1 of the 60 readings", DENSITY, [0, *SPEED[1:]]),
+        ("^speed .* in 20 of the 60 readings", DENSITY, [*[0.1] * 20, *SPEED[20:]]),
     ],
 )
 def test_readings_that_cannot_fix_the_rule_get_a_warning(message, density, speed):
     with pytest.raises(RuntimeWarning, match=message):
         kmc.calibrate(density, speed, units="us")
+
+
+@pytest.mark.parametrize(("message", "lanes", "zeros"), [("several lanes", 3, 0), ("code for no reading", 1, 70)])
+def test_metric_readings_of_several_lanes_or_with_codes_get_a_warning(message, lanes, zeros):
+    density = np.linspace(4, 80, 1000)
+    speed = 105 / np.sqrt(1 + (density / 27) ** 4)
+    speed[:zeros] = 0
+    with pytest.raises(RuntimeWarning, match=message):
+        kmc.calibrate(lanes * density, speed, units="metric")
+
+
+def test_a_standstill_in_a_jam_gets_no_warning():
+    density, speed = call._readings([*DENSITY, 150, 200], [*SPEED, 0, 0], US)
+    assert faults.false_stops(density, speed) == 0
 
 
 def test_a_reach_that_is_too_short_gets_a_warning(monkeypatch):

@@ -17,6 +17,7 @@ from ..runs import sweep
 from ..slowdowns import Knee
 from .coverage import MIN_ROWS, coverage
 from .curves import DENSITIES, KNEE, Fit, least_squares, simulated_speed
+from .faults import BUSY_LANE, busy_flow, false_stops
 from .units import DENSEST, FASTEST, LOW_SPEED, Units, system
 
 REFITS = 7  # at most
@@ -32,7 +33,8 @@ def calibrate(
     It fits the formula ω₀(1 − ρ)g(ρ), which holds for drivers who see far. Those who see only `reach` cells keep their
     distance and go faster, so it simulates them, takes that gain off the readings and fits again, until the fit stops
     changing. This takes a few seconds. It warns if the readings hold too little congestion to fix g, or too little
-    light traffic to fix ω₀, or if the reach is too short for any slowdown of this kind to fit.
+    light traffic to fix ω₀, or if the reach is too short for any slowdown of this kind to fit. It also warns of
+    readings that seem to add up several lanes, or to give a speed of 0 where there was no reading.
 
     Args:
         density: Vehicles per mile or per kilometre, as a list, an array or a pandas column.
@@ -50,6 +52,7 @@ def calibrate(
     cells = _checks.whole("cells", cells, 100, _checks.MAX_CELLS)
     reach = _checks.whole("reach", reach, 2, cells)
     seed = _checks.seed(seed)
+    _warn_of_faults(rho, v)
     _warn_of_gaps(rho, v)
 
     ring = min(cells, max(1000, 10 * reach))  # a longer one would only take longer
@@ -109,6 +112,23 @@ def _column(name: str, values: Any) -> np.ndarray:
         raise wrong
     _checks.reals(name, present.to_numpy(float))
     return column.to_numpy(float, na_value=np.nan)
+
+
+def _warn_of_faults(rho: np.ndarray, v: np.ndarray) -> None:
+    busy = busy_flow(3600 * rho * v)
+    if busy >= BUSY_LANE:
+        message = (
+            f"density × speed is over {busy:,.0f} vehicles an hour in a tenth of the readings, which suggests several "
+            "lanes. If so, divide the density by their number."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    stops = false_stops(rho, v)
+    if stops > len(v) / 500:  # fewer hardly move the fit
+        message = (
+            f"speed is at or near 0, though the road is not crowded, in {stops:,} of the {len(v):,} readings. "
+            "If that is a code for no reading, make it NaN."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def _warn_of_gaps(rho: np.ndarray, v: np.ndarray) -> None:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .faults import wild
+
 MIN_ROWS = 20
 _BIN = 0.01  # cars per cell
 
@@ -14,6 +16,9 @@ class Top(NamedTuple):
     speed: float
     slowest: float  # of the speeds at which the flow is within 5% of the top
     fastest: float
+
+    def is_congested(self, density: np.ndarray, speed: np.ndarray) -> np.ndarray:
+        return (density > 1.5 * self.density) & (speed < 0.75 * self.speed)
 
 
 def top(density: np.ndarray, speed: np.ndarray, flow: np.ndarray) -> Top:
@@ -32,13 +37,14 @@ class Coverage(NamedTuple):
 
 def coverage(density: np.ndarray, speed: np.ndarray, flow: np.ndarray) -> Coverage:
     rows = len(density)
-    bins = merged_bins(density, _BIN, fewest=max(min(5, rows // 10), rows // 1000))
-    peak = top(*(np.bincount(bins, values) / np.bincount(bins) for values in (density, speed, flow)))
+    enough = min(rows // 10, 30)
+    sound = ~wild(density, flow, few=max(enough, rows // 400))
+    bins = merged_bins(density[sound], _BIN, fewest=max(min(5, rows // 10), rows // 1000))
+    peak = top(*(np.bincount(bins, values[sound]) / np.bincount(bins) for values in (density, speed, flow)))
     relative = density / peak.density
     light = int(np.sum(relative < 0.5))
-    congested = int(np.sum((relative > 1.5) & (speed < 0.75 * peak.speed)))
+    congested = int(np.sum(peak.is_congested(density, speed)))
     beyond = relative[relative > 1.15]
-    enough = min(rows // 10, 30)
     shows_top = min(light, len(beyond), 3 * int(np.sum(beyond < 1.75))) >= enough
     return Coverage(peak, light, congested, enough, shows_top)
 

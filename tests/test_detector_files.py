@@ -235,6 +235,8 @@ DOUBTS = [
     ("station must be all or one of 'A', 'B'", text(two_stations()), {"station": "C"}),
     ("station_column must be set, since times repeat", text(two_stations().drop(columns="station")), {}),
     ("station_column must be set", text(), {"station": "A"}),
+    ("station_column must be set", text(PLAIN.assign(station="")), {"station": "A"}),
+    ("station_column must differ", text(), {"station_column": "Speed"}),
     ("sheet must be set.* 'a', 'b'", workbook(a=PLAIN, b=PLAIN), {}),
     ("sheet must be the title", workbook(a=PLAIN), {"sheet": 2}),
     ("sheet is for a workbook", text(), {"sheet": 1}),

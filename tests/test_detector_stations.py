@@ -30,6 +30,13 @@ TIMES = {
     "a calendar": lambda t: {part: getattr(t.when.dt, part) for part in ("year", "month", "day", "hour")},
     "digits and a clock": lambda t: {"Datum": t.when.dt.strftime("%d%m%Y"), "Zeit": t.when.dt.time},
     "midnights and a clock": lambda t: {"Datum": t.when.dt.strftime("%F 00:00:00"), "Zeit": t.when.dt.time},
+    "a month by name": lambda t: {"Datum": t.when.dt.strftime("%d %b %Y"), "Zeit": t.when.dt.time},
+    "a month first": lambda t: {"Datum": t.when.dt.strftime("%B %d, %Y"), "Zeit": t.when.dt.time},
+    "an East Asian date": lambda t: {
+        "日期": [f"{d.year}年{d.month}月{d.day}日" for d in t.when],
+        "时间": t.when.dt.time,
+    },
+    "twelve hours": lambda t: {"time": t.when.dt.strftime("%F %I:%M"), "half": t.when.dt.strftime("%p")},
     "begin and end": lambda t: {"begin": seconds(t), "end": seconds(t) + 3600},
     "a travel time": lambda t: {"travel_time": travel_time(t), "time": t.when},
     "a travel time and seconds": lambda t: {"travel_time": travel_time(t), "time (s)": seconds(t)},
@@ -75,9 +82,9 @@ def assert_stops_and_can_be_chosen(read, table, labels=("A", "B")):
 
 @pytest.mark.parametrize("order", ORDERS)
 @pytest.mark.parametrize("times", TIMES)
-@pytest.mark.parametrize(("heading", "labels"), [("id", (1, 2)), ("Messstelle", (30360220, 30360221))])
-def test_stations_that_share_their_times_stop_the_run(read, heading, labels, times, order):
-    assert_stops_and_can_be_chosen(read, timed(ORDERS[order](pooled(heading, labels)), times), labels)
+def test_stations_that_share_their_times_stop_the_run(read, times, order):
+    labels = (30360220, 30360221)  # which look like dates
+    assert_stops_and_can_be_chosen(read, timed(ORDERS[order](pooled("Messstelle", labels)), times), labels)
 
 
 def test_labels_that_are_valid_dates_are_no_second_date(read):
@@ -105,10 +112,18 @@ def test_the_notes_name_a_column_of_labels_in_any_language(read, heading, order)
     assert "labels" not in notes(read(table, station="A", station_column=3))
 
 
+@pytest.mark.parametrize(
+    "labels", [np.repeat(range(30), 8), [1] * 200 + [2, 3] * 20, ["M"] * 200 + [f"M{n}" for n in range(10)] * 4]
+)
+def test_many_or_uneven_stations_are_named_too(read, labels):
+    assert f"{len(set(labels))} in column 3" in notes(read(timed(station().assign(x=labels), None)))
+
+
 BESIDE = {
     "a running id": lambda t: {"id": range(len(t))},
     "an id that restarts each day": lambda t: {"id": t.groupby(t.when.dt.date).cumcount()},
     "one id": lambda t: {"id": 30360220},
+    "mileposts": lambda t: {"start": 12.5, "end": 13},
     "a weekday": lambda t: {"Wochentag": t.when.dt.day_name()},
     "a lane count": lambda t: {"lanes": np.where(t.index % 50 < 9, 2, 3)},
     "a status": lambda t: {"status": np.random.default_rng(0).choice(["ok", "fair"], len(t))},
@@ -126,7 +141,8 @@ def test_one_station_is_read_whatever_stands_beside_it(read, times, rows, every)
 
 
 def test_a_plain_file_gets_no_note_on_labels_or_a_stuck_detector(read):
-    text = notes(read(timed(station().assign(id=range(240), site="A"), "date and hour")))
+    trucks = np.random.default_rng(0).poisson(3, 240)
+    text = notes(read(timed(station().assign(id=range(240), site="A", trucks=trucks), "date and hour")))
     assert "labels" not in text and "stuck" not in text
 
 

@@ -9,7 +9,7 @@ from . import columns
 from .columns import Choice
 from .headings import word_set, words
 from .listing import listing, shown
-from .numerals import as_label
+from .numerals import as_label, is_number
 from .table import Table
 from .times import Times
 
@@ -20,7 +20,7 @@ _ABOUT_ONE = {
     *("status", "quality", "health", "error", "errors", "reporting", "type", "length"),
     *("occupancy", "wind", "time", "timestamp", "date"),
 }
-_FEW = 20  # labels; a column with more is probably a measurement
+_FEW = 8  # labels
 
 
 class Stations:
@@ -41,7 +41,7 @@ class Stations:
         pooled = station_column == 0 or (station == "all" and "all" not in labels)
         if pooled:
             notes.append("**All rows are pooled,** whichever station they are from.")
-        elif place is not None and station is not None:
+        elif place is not None and labels and station is not None:
             if station not in labels:
                 choices = f"{listing(labels)}, from {self._column(place)}"
                 raise ValueError(f"station must be all or one of {choices}, got {station!r}")
@@ -83,8 +83,8 @@ class Stations:
         return next(iter(labels), None) if separating is None else separating
 
     def _on_pooling(self, cells: pd.DataFrame, stations: int | None, lanes: int | None) -> list[str]:
-        """A note on each column that may part these rows further. It needs no heading, and so no language."""
-        notes = []
+        """Notes on the columns that may part these rows further. Labels are known in any language, by repeating."""
+        notes, labelled = [], []
         for place in cells.columns.difference(self._times.places):
             labels = _labels(cells[place])
             column = f"column {place + 1}, {literal(shown(self._headings[place]) or 'with no heading')}"
@@ -95,18 +95,20 @@ class Stations:
                     f"**The {len(labels):,} lanes in {column}, are pooled.** Each row is for one lane, so leave "
                     "`lanes` empty. To fit a single lane, keep only its rows in the file."
                 )
-            elif place != stations and _are_few(cells[place]):
-                notes.append(
-                    f"**Rows with different labels in {column}, are pooled:** {literal(listing(labels))}. If those are "
-                    "stations, set `station_column` and `station`. If they are lanes, leave `lanes` empty."
-                )
+            elif place != stations and _holds_labels(cells[place]):
+                labelled.append(f"{len(labels):,} in {column}")
+        if labelled:
+            notes.append(
+                f"**Rows with different labels are pooled:** there are {'; '.join(labelled)}. If those are stations, "
+                "set `station_column` and `station`. If they are lanes, leave `lanes` empty."
+            )
         return notes
 
     def _names_stations(self, place: int) -> bool:
         """As "Detector ID" does, and "Detector status" does not. A bare "ID" may just number the rows."""
         heading = word_set(self._headings[place])
         if heading == {"id"}:
-            return _are_few(self._cells[place])
+            return 1 < len(_labels(self._cells[place])) <= _FEW
         return any(map(_STATION.fullmatch, heading)) and not heading & _ABOUT_ONE
 
     def _column(self, place: int) -> str:
@@ -117,6 +119,10 @@ def _labels(column: pd.Series) -> list[str]:
     return column[column != ""].unique().tolist()
 
 
-def _are_few(column: pd.Series) -> bool:
-    """Whether the column holds a few labels, which repeat."""
-    return 1 < len(_labels(column)) <= min(_FEW, len(column) / 5)
+def _holds_labels(column: pd.Series) -> bool:
+    """Whether its values repeat, and are no measurement. That would be many numbers, of which most are rare."""
+    labels = _labels(column)
+    if not 1 < len(labels) <= len(column) / 5:
+        return False
+    counts = column.value_counts()[labels]
+    return len(labels) <= _FEW or counts.median() >= counts.max() / 2 or not is_number(counts.idxmax())

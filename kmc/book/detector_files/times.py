@@ -4,14 +4,16 @@ import re
 
 import pandas as pd
 
+from ...calibration.coverage import MIN_ROWS
 from .headings import SECONDS, word_set
 from .numerals import is_number
 
-_WITHIN_A_DAY = {"time", "timestamp", "datetime", "epoch", "hour", "minute"}
-_ONLY_ALONE = {"begin", "start", "end", "hr", "min"}  # as against "start node" and "speed min"
+_COARSE = {"hour", "hr", "minute", "min", "interval", "period"}  # which may hold several readings
+_WITHIN_A_DAY = {"time", "timestamp", "datetime", "epoch", *_COARSE}
+_ENDS = {"begin", "start", "end"}  # of an interval, or else of a stretch of road
 _DURATIONS = {"travel", "journey", "duration", "delay"}
-_CALENDAR = {"date", "day", "weekday", "week", "month", "quarter", "year", "interval", "period"}
-_WRITTEN_DATE = re.compile(r"\b\d{1,4}[-/.](\d\d?|[^\W\d]{3})[-/.]\d{1,4}")
+_CALENDAR = {"date", "day", "weekday", "week", "month", "quarter", "year"}
+_WRITTEN_DATE = re.compile(r"\b\d{1,4}([-/.年]\d\d?[-/.月]|[-/. ]+[^\W\d]{3,9}[-/. ]+)\d{1,4}日?|\w+ \d\d?, \d{4}")
 _DATE_IN_DIGITS = re.compile(r"(19|20)\d\d[01]\d[0-3]\d|[0-3]\d[0-3]\d(19|20)\d\d")
 _CLOCK = re.compile(r"(?<=\d):\d\d(:\d\d)?")  # all of it but the hour
 _HOURS_IN_A_YEAR = 8760
@@ -25,10 +27,9 @@ class Times:
         date = _WRITTEN_DATE if written else _DATE_IN_DIGITS  # beside a written date, eight digits are a label
         self.places = [place for place in cells if _tells_time(cells[place], headings[place], example[place], date)]
         parts = [place for place in self.places if not _WRITTEN_DATE.fullmatch(example[place])]
-        said = {word for place in parts for word in word_set(headings[place])}
+        said = {word for place in parts for word in word_set(headings[place])} & (_WITHIN_A_DAY | _ENDS)
         has_clock = any(_CLOCK.search(example[place]) for place in parts)
-        said &= _WITHIN_A_DAY | _ONLY_ALONE
-        self._exact = has_clock or bool(said - {"hour", "hr", "minute", "min"})  # an hour may hold several readings
+        self._exact = has_clock or bool(said - _COARSE)
         self._text = pd.Series("", cells.index[:0], str)
         if has_clock or said:  # dates alone do not tell readings apart
             first, *rest = (cells[place].astype(str) for place in self.places)
@@ -62,11 +63,11 @@ def _tells_time(column: pd.Series, heading: str, example: str, date: re.Pattern[
     said = word_set(heading)
     if said & _DURATIONS:
         return False
-    if date.match(example) or _CLOCK.search(example):
+    if date.match(example) or _CLOCK.search(example) or example.upper() in ("AM", "PM"):
         return True
     if not said & (_WITHIN_A_DAY | _CALENDAR):
-        return bool(said & _ONLY_ALONE) and said <= {*_ONLY_ALONE, *SECONDS}
-    if said <= {*_WITHIN_A_DAY, *_CALENDAR, *_ONLY_ALONE, *SECONDS} or not is_number(example):
+        return bool(said & _ENDS) and said <= {*_ENDS, *SECONDS} and column.nunique() >= MIN_ROWS
+    if said <= {*_WITHIN_A_DAY, *_CALENDAR, *_ENDS, *SECONDS} or not is_number(example):
         return True
     # Under a heading such as "time loss" or "trucks per hour", numbers are times only if they go in even steps.
     steps = pd.to_numeric(column.str.replace(",", "."), errors="coerce").diff().abs().round(6)

@@ -122,7 +122,7 @@ def test_bad_input(message, changes):
         ("only 31 mph", DENSITY, SPEED * 0.447),
         ("^density .* several lanes", 2 * DENSITY, SPEED),
         ("^speed .* in 1 of the 60 readings", DENSITY, [0, *SPEED[1:]]),
-        ("^speed .* in 20 of the 60 readings", DENSITY, [*[0.1] * 20, *SPEED[20:]]),
+        ("^speed .* in 5 of the 60 readings", DENSITY, [*[0.1] * 5, *SPEED[5:]]),
     ],
 )
 def test_readings_that_cannot_fix_the_rule_get_a_warning(message, density, speed):

@@ -17,9 +17,6 @@ class Top(NamedTuple):
     slowest: float  # of the speeds at which the flow is within 5% of the top
     fastest: float
 
-    def is_congested(self, density: np.ndarray, speed: np.ndarray) -> np.ndarray:
-        return (density > 1.5 * self.density) & (speed < 0.75 * self.speed)
-
 
 def top(density: np.ndarray, speed: np.ndarray, flow: np.ndarray) -> Top:
     best = flow.argmax()
@@ -43,7 +40,7 @@ def coverage(density: np.ndarray, speed: np.ndarray, flow: np.ndarray) -> Covera
     peak = top(*(np.bincount(bins, values[sound]) / np.bincount(bins) for values in (density, speed, flow)))
     relative = density / peak.density
     light = int(np.sum(relative < 0.5))
-    congested = int(np.sum(peak.is_congested(density, speed)))
+    congested = int(np.sum((relative > 1.5) & (speed < 0.75 * peak.speed)))
     beyond = relative[relative > 1.15]
     shows_top = min(light, len(beyond), 3 * int(np.sum(beyond < 1.75))) >= enough
     return Coverage(peak, light, congested, enough, shows_top)

@@ -17,12 +17,12 @@ def false_stops(density: np.ndarray, speed: np.ndarray) -> int:
 
 
 def wild(density: np.ndarray, flow: np.ndarray, few: int) -> np.ndarray:
-    """Which flows are far above those at neighbouring densities: by Tukey's fence, three quartile ranges.
+    """Which flows are far above those at neighbouring densities: beyond Tukey's outer fence, and by a tenth.
 
     The neighbours are so many that a `few` wild rows among them cannot move the upper quartile.
     """
     found = np.zeros(len(flow), bool)
     for rows in np.array_split(density.argsort(), max(len(flow) // (4 * few + 1), 1)):
         lower, upper = np.quantile(flow[rows], [0.25, 0.75])
-        found[rows] = flow[rows] > upper + 3 * (upper - lower)
+        found[rows] = flow[rows] > upper + max(3 * (upper - lower), upper / 10)
     return found

@@ -85,6 +85,49 @@ def test_readings_on_one_side_of_the_top_fix_no_capacity(lowest, highest, lack):
     assert report.tops(road, {"s3": fitting.fit("s3", road.density, road.speed)}, {})[1][1] == "not fixed"
 
 
+@pytest.mark.parametrize(
+    ("rows", "wild", "flow", "speed"),
+    [(2000, 5, 6500, 60), (2000, 5, 6500, 140), (2000, 25, 2500, 30), (100, 5, 3500, 60), (20_000, 50, 6500, 60)],
+)
+def test_a_few_rows_cannot_move_the_top(rows, wild, flow, speed):
+    good = np.random.default_rng(0).uniform(4, 80, rows)  # in veh/km
+    density = np.append(good, [flow / speed] * wild)
+    speeds = np.append(105 / np.sqrt(1 + (good / 27) ** 4), [speed] * wild)
+    road = road_of(density * 1.609344, speeds / 1.609344)
+    assert float(report.tops(road, {}, {})[0][1]) == pytest.approx(105 * 27 / 2**0.5, rel=0.02)
+    assert "too little" not in report.coverage(road)
+
+
+def test_a_road_that_is_seldom_busy_keeps_its_top():
+    density = np.append(np.linspace(1, 8, 50_000), np.linspace(8, 120, 300))
+    assert road_of(density, s3_speed(density)).coverage().top.flow == pytest.approx(38 * s3_speed(38), rel=0.02)
+
+
+def greenshields_sweep():
+    """With a top speed of 4 cells a second, and so a capacity of 3,600 cars an hour."""
+    density = np.linspace(0.001, 1, 1000)
+    velocity = ("density", "replica"), 4 * (1 - density[:, None])
+    return xr.Dataset({"velocity": velocity}, {"density": density}, {"rate": 4})
+
+
+@pytest.mark.parametrize("ratio", [1.2, 0.9])
+def test_a_flow_that_is_not_density_times_speed_in_congestion(ratio):
+    density = np.linspace(0.0005, 0.9995, 1000)
+    speed = 4 * (1 - density)
+    flow = 3600 * density * speed / ratio
+    jam = Readings(density, speed, flow, US, True, {}, []).congestion(greenshields_sweep())
+    assert jam[:4] == pytest.approx([ratio - 1] * 4)
+    # The congested readings have from 3/4 to 1 car a cell, where the mean of 4ρ(1 − ρ) is 5/12.
+    assert (jam.flow, jam.density) == pytest.approx((1500 / ratio, 7 / 8), rel=0.03)
+    assert jam.model_density == pytest.approx((1 + np.sqrt(1 - jam.flow / 3600)) / 2, abs=0.001)
+
+
+@pytest.mark.parametrize(("highest", "ratio"), [(120, 1), (30, 1.2)])
+def test_no_gap_is_reported_without_a_mismatch_or_without_congestion(highest, ratio):
+    road = noisy_road(highest)
+    assert road._replace(flow=road.flow / ratio).congestion(greenshields_sweep()) is None
+
+
 def test_a_short_file_has_a_capacity():
     density = np.append(np.linspace(3, 90, 80), [80] * 5)  # in veh/km
     road = road_of(density * 1.609344, 105 / np.sqrt(1 + (density / 27) ** 4) / 1.609344)
@@ -139,6 +182,21 @@ def test_the_freeways_summary_gives_the_errors_of_its_18144_rows(units, per_mph,
     assert fitting.error(road, fitted) / per_mph == pytest.approx(error, abs=0.02)
 
 
+@pytest.mark.parametrize("units", ["us", "metric"])
+def test_the_freeways_capacity_and_its_flow_in_congestion(units):
+    road = from_bins(freeway_summary(units))
+    assert road.coverage().top.flow == pytest.approx(1636.57, abs=0.01)
+    assert road.congestion(greenshields_sweep())[:3] == pytest.approx((0.13, 0.10, 0.24), abs=0.01)
+
+
+def test_the_chapter_says_what_the_freeways_flow_in_congestion_means_for_a_queue(tmp_path, execute):
+    execute(ROOT / "notebooks" / "real_road.ipynb", {"duration": 60, "replicas": 2})
+    text = " ".join(prose(tmp_path).split())
+    assert re.search(r"is 11[23]% of the measured flow.* lies 1[1-5]% above", text)
+    assert re.search(r"they have 6\d veh/mi, whereas the model has (7[7-9]|8\d)\..* denser .* shorter .* slower", text)
+    assert "Caution" not in text
+
+
 def test_the_chapter_on_a_file_and_the_commands_that_it_prints(tmp_path, execute):
     road = noisy_road(120)
     heading = "=1+1 <b>$x$</b> `a`"
@@ -149,7 +207,7 @@ def test_the_chapter_on_a_file_and_the_commands_that_it_prints(tmp_path, execute
 
     text = prose(tmp_path)
     assert f"`` {heading} ``" in text and "` *my* road.csv `" in text
-    assert "more than one car to a cell: 1." in text
+    assert "more than one car to a cell: 1." in text and "no such gap" in text
     assert not any("1+1" in path.read_text("utf-8") for path in (tmp_path / "out").glob("*.csv"))
 
     fit = xr.load_dataset(tmp_path / "out" / "real_road_fit.nc")

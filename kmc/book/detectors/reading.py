@@ -4,10 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ...calibration.coverage import Coverage, coverage
 from ...calibration.units import US, Units, system
 from ..detector_files.reader import read_detectors
+from .congestion import Congestion, compare
 from .summary import s3_speed
 
 
@@ -25,6 +27,9 @@ class Readings(NamedTuple):
 
     def coverage(self) -> Coverage:
         return coverage(self.density, self.speed, self.flow)
+
+    def congestion(self, sweep: xr.Dataset) -> Congestion | None:
+        return compare(self.density, self.speed, self.flow, self.coverage(), sweep)
 
 
 def read_road(data: str | pd.DataFrame | None, units: str | None = None, **options: Any) -> Readings:

@@ -156,12 +156,13 @@ def by_lane(heading, stations="AB"):
 def test_pooled_lanes_are_named_and_never_halved_in_silence(read, stations, chosen, heading, times):
     table = timed(by_lane(heading, stations), times)
     text = notes(read(table, station=chosen))
-    assert f"column 3, ` {heading} `" in text and "leave `lanes` empty" in text
-    if heading != "Spur":
-        with pytest.raises(ValueError, match=f"^lanes must be left empty.* '{heading}'"):
-            read(table, station=chosen, lanes=2)
+    assert f"column 3, ` {heading} `" in text
+    with_lanes = read(table, station=chosen, lanes=2)
+    if heading == "Spur":
+        assert "leave `lanes` empty" in notes(with_lanes)
     else:
-        assert "leave `lanes` empty" in notes(read(table, station=chosen, lanes=2))
+        assert "keep only its rows" in text and "nothing is divided" in notes(with_lanes)
+        assert with_lanes.flow.max() == pytest.approx(station()[FLOW].max())
 
 
 def test_directions_that_each_add_up_lanes_are_divided(read):

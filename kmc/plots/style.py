@@ -65,9 +65,12 @@ def legend(figure: Figure, columns: int = 4) -> None:
 def log_axes(ax: Axes, sizes: Sequence[int]) -> None:
     """Logarithmic axes against the length of the ring."""
     ax.set(xscale="log", yscale="log", xlabel="ring length, M (cells)")
-    spacing = np.diff(np.log(sizes), prepend=-np.inf)
-    has_room = spacing > np.log(sizes[-1] / sizes[0]) / 16
-    ax.set_xticks(sizes, [str(size) if fits else "" for size, fits in zip(sizes, has_room, strict=True)])
+    room = np.log(sizes[-1] / sizes[0]) * len(ax.figure.axes) / 16  # for one label, in panels that stand in a row
+    labelled = [sizes[-1]]
+    for size in reversed(sizes):
+        if np.log(labelled[-1] / size) > room:
+            labelled.append(size)
+    ax.set_xticks(sizes, [str(size) if size in labelled else "" for size in sizes])
     ax.set_xticks([], minor=True)
 
 

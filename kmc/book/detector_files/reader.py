@@ -69,6 +69,7 @@ class _File:
     def __init__(self, name: str, options: SimpleNamespace) -> None:
         self.options = options
         self.units = options.units
+        self.rows_are_lanes = False
         self.doubts = Doubts()
         self.dropped: dict[str, int] = {}
         content, sheet = unpacking.content(name, options.sheet, options.decimal)
@@ -126,8 +127,9 @@ class _File:
         # Footers and repeated headings hold no station.
         is_reading = measured.map(numerals.starts_as_a_number).astype(bool).any(axis=1)
         stations = Stations(cells[is_reading].drop(columns=list(places.values())), self.table)
+        self.rows_are_lanes = bool(stations.lane_columns)
         with self.doubts.noted():
-            others, notes = stations.select(self.options.station, self.options.station_column, self.options.lanes)
+            others, notes = stations.select(self.options.station, self.options.station_column)
             self.notes += notes
             measured = measured.drop(others)
         return measured
@@ -158,7 +160,7 @@ class _File:
             seconds, on_interval = scaling.choose_interval(numbers, self.columns, self.table, self.options.interval)
             notes += on_interval
         with self.doubts.noted():
-            divisors, on_lanes = scaling.choose_lanes(self.columns, self.table, self.options.lanes)
+            divisors, on_lanes = scaling.choose_lanes(self.columns, self.table, self.options.lanes, self.rows_are_lanes)
             notes += on_lanes
         if self._has_occupancy():
             numbers, on_occupancy = self._from_occupancy(numbers, cells, system)

@@ -57,8 +57,12 @@ def choose_interval(
     return 3600, ["**Flows are taken as vehicles an hour;** if they are counts, set `interval`."]
 
 
-def choose_lanes(columns: Columns, table: Table, lanes: int | None) -> tuple[dict[str, int], list[str]]:
+def choose_lanes(
+    columns: Columns, table: Table, lanes: int | None, rows_are_lanes: bool
+) -> tuple[dict[str, int], list[str]]:
     """The number of lanes in each column that adds them up, and a note on it."""
+    if rows_are_lanes:
+        return {}, ["Each row is for one lane, so **nothing is divided by `lanes`.**"]
     summed = [name for name, column in columns.items() if name != "speed" and not column.says.one_lane]
     if not summed:
         return {}, ["The headings say that the readings are for one lane."]

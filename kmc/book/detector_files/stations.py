@@ -31,8 +31,10 @@ class Stations:
         self._cells = pd.DataFrame({place: unused[place].map(as_label) for place in unused}, unused.index)
         self._named = [place for place in unused if self._names_stations(place)]
         self._times = Times(self._cells.drop(columns=self._named), table.headings, table.example)
+        headed_so = [place for place in unused if _LANE.fullmatch(words(table.headings[place]))]
+        self.lane_columns = [place for place in headed_so if len(_labels(self._cells[place])) > 1]
 
-    def select(self, station: str | None, station_column: Choice, lanes: int | None) -> tuple[pd.Index, list[str]]:
+    def select(self, station: str | None, station_column: Choice) -> tuple[pd.Index, list[str]]:
         """The lines that belong to other stations than the chosen one, and notes on those that are left."""
         cells, notes = self._cells, []
         station = station and as_label(station)
@@ -63,7 +65,7 @@ class Stations:
             raise ValueError(f"station_column must be set, to say where to look for station {station!r}")
         if not pooled and self._times.repeat(cells):
             notes.append("**Its times still repeat,** so it may pool several lanes or directions.")
-        return self._cells.index.difference(cells.index), notes + self._on_pooling(cells, place, lanes)
+        return self._cells.index.difference(cells.index), notes + self._on_pooling(cells, place)
 
     def _place(self, station: str | None, station_column: Choice) -> int | None:
         """The column of stations: the one that was named, one headed so, or one that explains repeated times."""
@@ -82,18 +84,16 @@ class Stations:
         separating = self._times.separating(self._cells)
         return next(iter(labels), None) if separating is None else separating
 
-    def _on_pooling(self, cells: pd.DataFrame, stations: int | None, lanes: int | None) -> list[str]:
+    def _on_pooling(self, cells: pd.DataFrame, stations: int | None) -> list[str]:
         """Notes on the columns that may part these rows further. Labels are known in any language, by repeating."""
         notes, labelled = [], []
         for place in cells.columns.difference(self._times.places):
             labels = _labels(cells[place])
             column = f"column {place + 1}, {literal(shown(self._headings[place]) or 'with no heading')}"
-            if len(labels) > 1 and _LANE.fullmatch(words(self._headings[place])):
-                if lanes not in (None, 1):
-                    raise ValueError(f"lanes must be left empty, since {self._column(place)} gives each lane its row")
+            if len(labels) > 1 and place in self.lane_columns:
                 notes.append(
-                    f"**The {len(labels):,} lanes in {column}, are pooled.** Each row is for one lane, so leave "
-                    "`lanes` empty. To fit a single lane, keep only its rows in the file."
+                    f"**The {len(labels):,} lanes in {column}, are pooled.** To fit a single lane, keep only its "
+                    "rows in the file."
                 )
             elif place != stations and _holds_labels(cells[place]):
                 labelled.append(f"{len(labels):,} in {column}")

@@ -15,6 +15,7 @@ import pytest
 import xarray as xr
 
 import kmc
+from kmc.engines.choice import choose
 from kmc.kernels import Constant, Exponential, Linear
 from kmc.slowdowns import Arrhenius, Power
 
@@ -140,6 +141,19 @@ def test_auto_allows_for_the_spread_of_a_short_view():
     """At the mean weight hardly a car would move, but many see less. `accelerated` takes 30 times as long."""
     model = kmc.Model(1000, kmc.kernels.Average(5), kmc.slowdowns.Knee(0.19, 7.5, 10))
     assert kmc.sweep(model, [0.001], 360, replicas=1).engine != "accelerated"
+
+
+@pytest.mark.parametrize(
+    ("model", "cars", "expected"),
+    [
+        (kmc.Model(5000, kmc.kernels.Average(20), Arrhenius(12)), 1500, "metropolis"),  # glance takes 7 times as long
+        (kmc.Model(5000, Constant(2500), Arrhenius(12)), 500, "list"),  # glance takes 5 times as long
+        (kmc.Model(1000, Constant(333), lambda w: 1 / (1 + 3 * w)), 20, "list"),  # it need not compile the slowdown
+        (kmc.Model(1000, Exponential(10), Power(1)), 330, "glance"),
+    ],
+)
+def test_auto_for_one_road(model, cars, expected):
+    assert choose("auto", model, 3600, cars)[0] == expected
 
 
 def test_auto_ticks_the_cars_of_one_sparse_road():

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model import Model
-from ..slowdowns import Arrhenius, Power
+from ..slowdowns import Arrhenius, Power, is_built_in
 from . import accelerated, glance, lists, metropolis, standard
+from .callback import CALLS_BEFORE_COMPILING
 from .compiled import roads
 from .compiled.jit import require_compiler
 from .interface import Job, Reports
@@ -54,7 +55,7 @@ def choose(name: str, model: Model, seconds: float, cars: int | None = None) -> 
 
 
 def _cheapest(model: Model, ticks: float, densities: np.ndarray) -> tuple[str, Any]:
-    costs = _costs(model, densities)
+    costs = _costs(model, densities, ticks)
     able = [name for name in costs if not ENGINES[name].objection(model)]
     rival = min(able, key=costs.__getitem__)
     plan = _plan_that_beats(costs[rival], model, ticks)
@@ -67,8 +68,7 @@ def _plan_that_beats(rival_cost: float, model: Model, ticks: float) -> Any:
     """A plan with which `glance` is the cheaper, if there is one and it repays its making."""
     plan = glance.closed_form(model)
     if plan is not None:
-        # Favoured fourfold: it gives way only to a clear winner, as on a nearly empty road.
-        return plan if glance.cost(model, plan) <= 4 * rival_cost else None
+        return plan if glance.cost(model, plan) <= rival_cost else None
     most_saved = ticks * (rival_cost - glance.CHEAPEST_FITTED)
     if most_saved < 2 * glance.FITTING:
         return None
@@ -79,10 +79,11 @@ def _plan_that_beats(rival_cost: float, model: Model, ticks: float) -> Any:
     return plan if glance.cost(model, plan) < rival_cost else None
 
 
-def _costs(model: Model, density: np.ndarray) -> dict[str, float]:
+def _costs(model: Model, density: np.ndarray, ticks: float) -> dict[str, float]:
     """Rough nanoseconds for each cell in a time J/ω₀, summed over the densities: events × the time of one.
 
     The constants are fixed, not measured as we go, so that the choice never depends on how busy the machine is.
+    `benchmarks/choices.py` checks them.
     """
     free = (1 - density) ** model.jump  # the share of events that find room to move
     proposals = density
@@ -90,12 +91,27 @@ def _costs(model: Model, density: np.ndarray) -> dict[str, float]:
     spread = np.sqrt(density * (1 - density)) * np.linalg.norm(model.kappa) / model.cells
     events = density * model.slowdown_at(np.maximum(density * model.mass - spread, 0))
 
-    list_event = 30 + 6 * np.log2(model.reach + 1)
-    one_weight = 10 + 2 * model.reach * np.minimum(density, 1 / CROWDED)
-    vectorises = model.slowdown in (Power(1), Power(2)) or type(model.slowdown) is Arrhenius
-    all_rates = (1.5 if vectorises else 6) * density * model.cells
+    list_event = 7 + 7 * np.log2(model.reach + 1)
+    one_weight = 2 * model.reach * np.minimum(density, 1 / CROWDED)
+    one_coin = 14 if is_built_in(model.slowdown) else 24  # a table decides the first kind, whatever g costs
+    cars = density * model.cells
+    all_rates = _one_rate(model.slowdown) * cars
+
+    def in_python(calls: np.ndarray) -> float:
+        """A reader's function is interpreted at first, and then compiled. `list` only tabulates it."""
+        return 0 if is_built_in(model.slowdown) else 1500 * min(np.sum(calls), CALLS_BEFORE_COMPILING / max(ticks, 1))
+
     return {
         "list": np.sum(events * list_event),
-        "metropolis": np.sum(proposals * (8 + free * one_weight)),
-        "accelerated": np.sum(events * (40 + free * all_rates)),
+        "metropolis": np.sum(proposals * (4 + free * (one_weight + one_coin))) + in_python(proposals * free),
+        "accelerated": np.sum(events * (60 + free * (one_weight + all_rates))) + in_python(events * free * cars),
     }
+
+
+def _one_rate(slowdown: Any) -> float:
+    """Rough nanoseconds for each car in a move of `accelerated`. The first two loops vectorise."""
+    if slowdown in (Power(1), Power(2)):
+        return 1.2
+    if type(slowdown) is Arrhenius:
+        return 2.7
+    return 25 if is_built_in(slowdown) else 7

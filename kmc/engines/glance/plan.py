@@ -61,4 +61,4 @@ def cost(model: Model, plan: Plan) -> float:
     """Rough nanoseconds for each cell in a time J/ω₀, on all the roads together."""
     if plan.remainder:
         return fit.cost(plan, fit.remainder_cost(model))
-    return 1 + model.jump / 2 + plan.glances
+    return 0.5 + 0.75 * model.jump + 2.2 * plan.glances

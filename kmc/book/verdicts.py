@@ -81,10 +81,8 @@ class Report:
                 sentences.append((fails or {}).get(item.claim.name) or _difference(item))
             elif item.having(HOLDS):
                 sentences.append((holds or {}).get(item.claim.name, item.claim.sentence))
-        if self.outcome() and self._count(UNDECIDED):
-            sentences.append(
-                f"Noise leaves {self._count(UNDECIDED)} of the {len(self.rows())} checks too close to call."
-            )
+        if self.outcome() and (close := self._count(UNDECIDED)):
+            sentences.append(f"Of the {len(self.rows())} checks, {close} came too close to a threshold to call.")
         return self._page.say(one_line(" ".join(sentences)))
 
     def rows(self) -> list[tuple[Any, ...]]:

@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "runs": {"runs", "engines"},
     "theory": {"theory"},
     "calibration": {"calibration", "runs"},
-    "corridor": {"corridor", "runs", "engines"},
+    "corridor": {"corridor", "calibration", "runs", "engines"},
     "plots": {"plots", "theory"},
     "book": {"book", "calibration", "corridor", "plots", "theory", "runs", "engines"},
 }

@@ -1,5 +1,6 @@
 """What can stand on an open road. Each feature checks its own arguments, and `on_road` checks their places."""
 
+import math
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -44,6 +45,12 @@ class Entrance:
         cell = _checks.whole("cell", self.cell, 0)
         demand = _schedule("demand", self.demand, partial(_checks.real, inf=True))
         _store(self, cell=cell, demand=demand, rate=None if self.rate is None else _checks.real("rate", self.rate))
+
+
+def is_endless(entrance: Entrance) -> bool:
+    """Whether its demand is infinite at any time."""
+    demand = entrance.demand
+    return math.inf in (demand.values() if isinstance(demand, Mapping) else [demand])
 
 
 @dataclass(frozen=True)

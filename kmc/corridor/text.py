@@ -21,11 +21,7 @@ def write(features: Iterable[Feature]) -> str:
 
 
 def parse(text: str) -> list[Feature]:
-    """The features that a text describes, such as the attribute `features` of a result. Nothing is evaluated.
-
-    They are written as in Python, with plain numbers, and separated by semicolons, commas or line ends. A comma that
-    could be within a number, as in `Entrance(0, 1,500)`, is refused.
-    """
+    """The features that a text describes, as a plain list. `layout.parse` says how they are written."""
     if not isinstance(text, str):
         raise TypeError(f"text must be a string, got {reprlib.repr(text)}")
     features = _parse(text)

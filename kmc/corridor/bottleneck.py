@@ -1,0 +1,120 @@
+"""The capacity of a road with zones and signals.
+
+An empty road would take long to bring cars to a distant zone, so each run starts at the density of the greatest flow.
+Every stretch then carries all that it can, and the bottleneck is the place that the fewest cars pass.
+"""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from .. import _checks
+from ..model import Model, require
+from . import diagram, text
+from .call import simulate
+from .features import Entrance, Exit, Feature, Signal, Zone, on_road
+
+_REPLICAS = 4
+_ATTEMPTS = 6  # each twice as long as the last
+_DRIFT = 0.01  # the share by which a settled flow may change from the second third of a run to the last
+_START = 0.04  # and from the first, since a start that is further out has not died away by the second
+_FEWEST_CARS = 100  # that each replica must count
+
+
+def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | None = None) -> xr.DataArray:
+    """Cars an hour through these zones and signals, when the entrance never runs short and the flow has settled.
+
+    It simulates the road, and measures the last two thirds of the run. Until the thirds agree, it tries a run twice as
+    long, and it warns if they never do. The mean is good to about 1%. A long road takes long to settle, so the work
+    grows as the square of its length.
+
+    Args:
+        model: The length of the road, and its rule.
+        features: Signals, and zones with a fixed factor, as a list or as text. With none, it measures the plain road.
+            There may be one `Entrance`, whose cell and rate count and whose demand does not. By default it is at 0.
+        seed: A whole number from 0 up. `None` draws one, and the result records it.
+
+    Returns:
+        The flow in each of four independent runs, over replica.
+    """
+    require(model)
+    entrance, obstacles = _parts(on_road(text.parse(features) if isinstance(features, str) else features, model.cells))
+    seed = _checks.seed(seed)
+    road = [entrance, *obstacles]
+    suspects = _suspects(model, entrance.cell, obstacles)
+    start = _busy_road(model, entrance.cell)
+    third = _first_third(model, entrance.cell, obstacles)
+
+    for _ in range(_ATTEMPTS):
+        run = simulate(model, road, 3 * third, every=third, start=start, replicas=_REPLICAS, seed=seed)
+        passed = run.passed.values[:, :, suspects]
+        narrowest = passed[:, 1].sum(axis=0).argmin()  # in the first third, which is not measured
+        counts = np.diff(passed[:, :, narrowest])
+        flow = 3600 * counts[:, 1:].mean(axis=1) / third
+        if _settled(counts):
+            break
+        third *= 2
+    else:
+        message = f"features give a flow that has not settled in {run.duration:,.0f} s, so this capacity is rough."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    attrs = {"units": "cars/h", "long_name": "capacity", "duration": run.duration, "seed": run.seed}
+    return xr.DataArray(flow, {"replica": run.replica.variable}, "replica", "capacity", attrs)
+
+
+def _parts(features: Sequence[Feature]) -> tuple[Entrance, list[Feature]]:
+    """An entrance that never runs short, and what stands in its cars' way."""
+    entrances = [feature for feature in features if isinstance(feature, Entrance)] or [Entrance(0, 0)]
+    obstacles: list[Feature] = [feature for feature in features if not isinstance(feature, Entrance)]
+    if len(entrances) > 1 or any(isinstance(feature, Exit) for feature in obstacles):
+        raise ValueError("features may hold one Entrance and no Exit, since with ramps no one flow is the capacity")
+    for feature in obstacles:
+        if isinstance(feature, Zone) and isinstance(feature.factor, Mapping):
+            raise ValueError(f"features must have fixed factors for the flow to settle, but {feature} has a schedule")
+    return replace(entrances[0], demand=math.inf), obstacles
+
+
+def _suspects(model: Model, first: int, obstacles: Sequence[Feature]) -> list[int]:
+    """Where the flow may be least. With every cell in the list, chance would pick one that then has to catch up."""
+    middles = [(each.first + each.end) // 2 if isinstance(each, Zone) else each.cell for each in obstacles]
+    return [cell for cell in (first, (first + model.cells) // 2, *middles) if cell >= first]
+
+
+def _busy_road(model: Model, first: int) -> np.ndarray:
+    """Evenly spaced cars at the density of the greatest flow, on the cells that cars from `first` can use."""
+    slowdown = model.slowdown_at(model.mass * diagram.densities(model.jump))
+    curve = diagram.from_slowdown(model.rate, model.jump, slowdown)
+    usable = np.arange(first, model.cells, model.jump)
+    cars_so_far = np.floor(model.jump * curve.density[curve.top] * np.arange(len(usable) + 1))
+    road = np.zeros(model.cells, np.int8)
+    road[usable] = np.diff(cars_so_far)
+    return road
+
+
+def _first_third(model: Model, first: int, obstacles: Sequence[Feature]) -> float:
+    """Seconds in which a car at top speed could cross the road twice, and in which signals get their share of green."""
+    seconds = 2 * max(model.cells - first, 1000) / model.rate
+    cycles = {feature.red + feature.green for feature in obstacles if isinstance(feature, Signal)}
+    if not cycles:
+        return seconds
+    fewest = 1 if len(cycles) == 1 else 25  # a shorter cycle is cut off part of the way through
+    return max(cycles) * max(math.ceil(seconds / max(cycles)), fewest)
+
+
+def _settled(counts: np.ndarray) -> bool:
+    """Whether these counts of cars, over (replica, third of the run), show one steady flow."""
+    first, second, last = counts.T
+    if not second.any() and not last.any():  # the road is closed
+        return True
+    return (second + last).mean() >= _FEWEST_CARS and _agree(first, last, _START) and _agree(second, last, _DRIFT)
+
+
+def _agree(earlier: np.ndarray, later: np.ndarray, share: float) -> bool:
+    """Whether two counts differ by no more than this share, or than chance explains."""
+    change = later - earlier
+    error = change.std(ddof=1) / math.sqrt(len(change))
+    return abs(change.mean()) <= max(share * later.mean(), 2 * error)

@@ -1,0 +1,102 @@
+"""The length of road in a queue, and the ways in which that length can mislead."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from .. import _checks
+from ..calibration.units import system
+from . import boxes, stored, text
+from .features import Entrance, is_endless
+
+_SHARE = 0.8  # of the speed at capacity. Traffic near capacity strays below that speed itself, with no queue.
+_LINE = 10  # cars; a line of fewer forms by chance at any busy entrance
+
+
+def queue(
+    run: xr.Dataset, *, units: str, below: float | None = None, box_cells: int = 20, box_seconds: float | None = None
+) -> xr.DataArray:
+    """The length of road in a queue: that of all the boxes of `speed_map` whose traffic is both slow and dense.
+
+    Slow is under the speed `below`. Dense is enough to slow these drivers that much with no zone, so light traffic in a
+    slow zone is no queue. Cars in line off the road are not counted; they are the run's `waiting`.
+
+    It warns if the readings are too far apart for `speed_map`, if the queue reaches back to the first entrance, or if
+    it is still growing when the run ends.
+
+    Args:
+        run: A result of `simulate`, fresh or from a file.
+        units: "us" for miles, or "metric" for kilometres.
+        below: The speed that counts as queuing, in mph or km/h. By default, four fifths of the speed at which these
+            drivers' flow is greatest.
+        box_cells: As in `speed_map`. The length is a whole number of boxes.
+        box_seconds: As in `speed_map`. A queue that comes and goes within a box, as at a signal, is averaged over it.
+
+    Returns:
+        The length over (replica, time), with times in minutes. The attribute `resolution` is the length of a box,
+        `box_seconds` is how long one lasts, and `below` is the speed that was used.
+    """
+    stored.require(run)
+    wanted = system(units)
+    diagram = stored.diagram_of(run)
+    if below is None:
+        below = _SHARE * float(diagram.speed[diagram.top]) * wanted.per_speed
+    else:
+        below = _checks.real("below", below, zero=False)
+    found = boxes.measure(run, box_cells, box_seconds)
+
+    speed = below / wanted.per_speed
+    slow = found.distance < speed * found.spent
+    dense = found.spent > diagram.density_at(speed) * found.area
+    queued = slow & dense
+    stored.warn_if_far_apart(run)
+    _warn_if_cut_short(run, found, queued)
+    _warn_if_growing(run, found, queued)
+
+    lengths = np.diff(found.places) / wanted.per_density
+    attrs = {
+        "units": boxes.length_unit(wanted),
+        "long_name": "queue",
+        "resolution": lengths.max(),
+        "box_seconds": np.diff(found.times).max(),
+        "below": below,
+    }
+    coords = {"replica": run.replica.variable, "time": found.time}
+    return xr.DataArray((queued * lengths).sum(axis=2), coords, ("replica", "time"), "queue", attrs)
+
+
+def _warn_if_cut_short(run: xr.Dataset, found: boxes.Boxes, queued: np.ndarray) -> None:
+    """A queue that has reached the first entrance can only grow off the road."""
+    entrances = [feature for feature in text.parse(run.features) if isinstance(feature, Entrance)]
+    if not entrances:
+        return
+    index = int(np.argmin([entrance.cell for entrance in entrances]))
+    box = np.searchsorted(found.places, entrances[index].cell, "right") - 1
+    line = run.waiting.isel(entrance=index).sel(time=found.times[1:]).values
+    has_line = (line >= _LINE) | is_endless(entrances[index])
+    count = (queued[:, :, box] & has_line).any(axis=1).sum()
+    if count:
+        message = (
+            f"run has a queue that fills the road back to its entrance, in {count} of {len(queued)} replicas. "
+            "The queue's length leaves out the cars that then wait off the road."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def _warn_if_growing(run: xr.Dataset, found: boxes.Boxes, queued: np.ndarray) -> None:
+    """Judged by the cars in the queue and in line, over the last quarter of the run."""
+    on_road = (queued * found.spent).sum(axis=2) / np.diff(found.times)
+    in_line = run.waiting.sum("entrance").sel(time=found.times[1:]).values
+    cars = (on_road + in_line).mean(axis=0)
+    since = 3 * (len(cars) - 1) // 4
+    growth = cars[-1] - cars[since]
+    # The cars that come in that time are a Poisson number, and the queue varies by chance about as much as they do.
+    passing = (found.distance[:, since + 1 :].sum(axis=1) / np.diff(found.places)).max()
+    chance = np.sqrt((passing + abs(growth) + 1) / len(queued))
+    if growth > 3 * chance and cars[-1] > cars[since:].max() - chance:
+        message = (
+            f"run ends with a queue that still grows, on the road or in line: by {growth:,.0f} cars in the last "
+            f"{(found.times[-1] - found.times[since + 1]) / 60:,.3g} min. A longer run would find it longer."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)

@@ -22,15 +22,17 @@ _REPLICAS = 4
 _ATTEMPTS = 6  # each twice as long as the last
 _DRIFT = 0.01  # the share by which a settled flow may change from the second third of a run to the last
 _START = 0.04  # and from the first, since a start that is further out has not died away by the second
+_PRECISION = 0.01  # the greatest standard error, as a share of the flow
 _FEWEST_CARS = 100  # that each replica must count
+_SHORTEST = 1000  # cells; a shorter road settles sooner, but needs as long to count its cars
 
 
 def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | None = None) -> xr.DataArray:
     """Cars an hour through these zones and signals, when the entrance never runs short and the flow has settled.
 
-    It simulates the road, and measures the last two thirds of the run. Until the thirds agree, it tries a run twice as
-    long, and it warns if they never do. The mean is good to about 1%. A long road takes long to settle, so the work
-    grows as the square of its length.
+    It simulates the road, and measures the last two thirds of the run. Until the thirds agree, and the standard error
+    is within 1%, it tries a run twice as long. It warns if the sixth falls short. A long road takes long to settle, so the
+    work grows as the square of its length.
 
     Args:
         model: The length of the road, and its rule.
@@ -59,7 +61,7 @@ def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | Non
             break
         third *= 2
     else:
-        message = f"features give a flow that has not settled in {run.duration:,.0f} s, so this capacity is rough."
+        message = f"features give a flow that has not settled to 1% in {run.duration:,.0f} s, so it is rough."
         warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     attrs = {"units": "cars/h", "long_name": "capacity", "duration": run.duration, "seed": run.seed}
@@ -96,8 +98,8 @@ def _busy_road(model: Model, first: int) -> np.ndarray:
 
 
 def _first_third(model: Model, first: int, obstacles: Sequence[Feature]) -> float:
-    """Seconds in which a car at top speed could cross the road twice, and in which signals get their share of green."""
-    seconds = 2 * max(model.cells - first, 1000) / model.rate
+    """Seconds in which a free car makes two jumps for each cell of road, and in which signals make whole cycles."""
+    seconds = 2 * max(model.cells - first, _SHORTEST) * model.jump / model.rate
     cycles = {feature.red + feature.green for feature in obstacles if isinstance(feature, Signal)}
     if not cycles:
         return seconds
@@ -106,11 +108,14 @@ def _first_third(model: Model, first: int, obstacles: Sequence[Feature]) -> floa
 
 
 def _settled(counts: np.ndarray) -> bool:
-    """Whether these counts of cars, over (replica, third of the run), show one steady flow."""
+    """Whether these counts of cars, over (replica, third of the run), show one steady flow precisely."""
     first, second, last = counts.T
-    if not second.any() and not last.any():  # the road is closed
+    measured = counts[:, 1:]
+    if not measured.any():  # the road is closed
         return True
-    return (second + last).mean() >= _FEWEST_CARS and _agree(first, last, _START) and _agree(second, last, _DRIFT)
+    error = measured.std(ddof=1) / math.sqrt(measured.size)
+    precise = 2 * measured.mean() >= _FEWEST_CARS and error <= _PRECISION * measured.mean()
+    return precise and _agree(first, last, _START) and _agree(second, last, _DRIFT)
 
 
 def _agree(earlier: np.ndarray, later: np.ndarray, share: float) -> bool:

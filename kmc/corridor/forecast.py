@@ -1,7 +1,8 @@
 """Two predictions for one entrance and one zone: the tail of the queue as a shock, and the delay of a point queue.
 
 Both start from the cars that can enter, which are fewer than the demand if a meter or the road itself holds them back.
-Flows here are in cars a second, and densities in cars per cell.
+A change in that flow is taken to travel at the top speed. Flows here are in cars a second, and densities in cars per
+cell.
 """
 
 from collections.abc import Mapping

@@ -20,8 +20,8 @@ def travel_time(run: xr.Dataset, first: int = 0, end: int | None = None) -> xr.D
     """The minutes that a car passing the cell `first` at each moment takes to reach `end`.
 
     The journey covers the cells from `first` to `end` − 1, like a `Zone`, and leaves out any wait in line off the road.
-    It is that of the car which comes to `first` nearest to the moment. Between readings, cars are taken to pass at even
-    intervals. It warns if the readings are too far apart for `speed_map`, or further apart than a typical journey.
+    It is that of the last car to have come to `first`, or else the next. Between readings, cars are taken to pass at
+    even intervals. It warns if the readings are too far apart for `speed_map`, or further apart than a typical journey.
 
     Args:
         run: A result of `simulate`, fresh or from a file.
@@ -48,7 +48,7 @@ def travel_time(run: xr.Dataset, first: int = 0, end: int | None = None) -> xr.D
             left = passed[:, stop - 1]
             came = left + occupancy[:, start:stop].sum(axis=1)
             came = np.minimum.accumulate(came[::-1])[::-1]  # without a car in the first cell that then turns off
-            car = _nearest_car(times, came, times + so_far, near)
+            car = _car_at(times, came, times + so_far, near, setting_out=start == first)
             so_far += _moment(times, left, car) - _moment(times, came, car)
     seconds = seconds.clip(min=0)  # a journey between two readings can come out below that
 
@@ -69,8 +69,12 @@ def _moment(times: np.ndarray, counts: np.ndarray, car: np.ndarray) -> np.ndarra
     return np.where((counts[0] < car) & (car <= counts[-1]), moment, np.nan)
 
 
-def _nearest_car(times: np.ndarray, counts: np.ndarray, moment: np.ndarray, near: float) -> np.ndarray:
-    """The number of the car that a curve counts nearest to each moment, or NaN if none is within `near` seconds."""
+def _car_at(times: np.ndarray, counts: np.ndarray, moment: np.ndarray, near: float, setting_out: bool) -> np.ndarray:
+    """The number of the car that a curve counts at each moment, or NaN if it counts none within `near` seconds.
+
+    For a car on its way, that is the nearest. For one setting out, it is the last before the moment if that is near
+    enough, because the next tends to follow a long gap, and so to be faster than most.
+    """
     after = np.searchsorted(times, moment).clip(1, len(times) - 1)
     share = (moment - times[after - 1]) / (times[after] - times[after - 1])
     cars = counts[after] - counts[after - 1]
@@ -78,4 +82,5 @@ def _nearest_car(times: np.ndarray, counts: np.ndarray, moment: np.ndarray, near
     since = moment - _moment(times, counts, previous)
     until = _moment(times, counts, previous + 1) - moment
     gap = np.fmin(since, until)
-    return np.where(gap <= near, previous + (gap == until), np.nan)
+    take_previous = since <= (near if setting_out else gap)
+    return np.where(gap <= near, np.where(take_previous, previous, previous + 1), np.nan)

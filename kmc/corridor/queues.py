@@ -78,7 +78,7 @@ def _warn_if_cut_short(run: xr.Dataset, found: boxes.Boxes, queued: np.ndarray) 
     count = (queued[:, :, box] & has_line).any(axis=1).sum()
     if count:
         message = (
-            f"run has a queue that fills the road back to its entrance, in {count} of {len(queued)} replicas. "
+            f"run has a queue that reaches back to the road's entrance, in {count} of {len(queued)} replicas. "
             "The queue's length leaves out the cars that then wait off the road."
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)

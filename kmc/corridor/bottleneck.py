@@ -31,8 +31,8 @@ def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | Non
     """Cars an hour through these zones and signals, when the entrance never runs short and the flow has settled.
 
     It simulates the road, and measures the last two thirds of the run. Until the thirds agree, and the standard error
-    is within 1%, it tries a run twice as long. It warns if the sixth falls short. A long road takes long to settle, so the
-    work grows as the square of its length.
+    is within 1%, it tries a run twice as long. It warns if the sixth falls short. A long road takes long to settle, so
+    the work grows as the square of its length.
 
     Args:
         model: The length of the road, and its rule.

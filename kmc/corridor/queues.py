@@ -85,12 +85,12 @@ def _warn_if_cut_short(run: xr.Dataset, found: boxes.Boxes, queued: np.ndarray) 
 
 
 def _warn_if_growing(run: xr.Dataset, found: boxes.Boxes, queued: np.ndarray) -> None:
-    """Judged by the cars in the queue and in line, over the last quarter of the run."""
+    """Judged by the cars in the queue and in line, at the end of the run and in its third quarter."""
     on_road = (queued * found.spent).sum(axis=2) / np.diff(found.times)
     in_line = run.waiting.sum("entrance").sel(time=found.times[1:]).values
     cars = (on_road + in_line).mean(axis=0)
     since = 3 * (len(cars) - 1) // 4
-    growth = cars[-1] - cars[since]
+    growth = cars[-1] - cars[2 * since // 3 : since + 1].max()  # a queue that comes and goes has been as long before
     # The cars that come in that time are a Poisson number, and the queue varies by chance about as much as they do.
     passing = (found.distance[:, since + 1 :].sum(axis=1) / np.diff(found.places)).max()
     chance = np.sqrt((passing + abs(growth) + 1) / len(queued))

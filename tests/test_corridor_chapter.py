@@ -129,6 +129,11 @@ def test_each_likely_slip_is_shown_once_as_a_caution(chapter):
     assert "**Caution:** run has readings 100 s apart" in text
 
 
+def test_an_empty_road_in_one_box(chapter):
+    text = chapter(features="", cells=10, duration=20, every=20, replicas=2, horizon=2)
+    assert "No travel time is given" in text and "No shock or point queue" in text
+
+
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_the_guides_script_is_short_and_draws_a_queue_that_clears(monkeypatch):
     cells = jupytext.read(ROOT / "book" / "guide" / "open_road.md").cells

@@ -119,6 +119,7 @@ def test_the_shock_waits_at_the_entrance_until_the_line_has_gone():
 def test_a_meter_that_holds_back_the_excess_leaves_no_queue():
     found = predict("Entrance(0, 3000, 0.25); Zone(50, 100, 0.5)")
     assert found.delay.values == pytest.approx(0, abs=1e-9) and found["tail"].isnull().all()
+    assert not np.signbit(found.delay).any()  # which the chapter would show as −0
 
 
 def test_no_more_enters_than_the_road_can_carry():

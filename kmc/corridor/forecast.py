@@ -50,7 +50,7 @@ class Approach(NamedTuple):
         """The car-seconds spent in a stack at the zone, given the capacities of the entrance and the zone."""
         entered = _served(self.times, self.demanded, inlet)
         arrived = np.interp(self.times - self.cells / self.top_speed, self.times, entered)
-        stack = arrived - _served(self.times, arrived, outlet)
+        stack = (arrived - _served(self.times, arrived, outlet)).clip(min=0)  # against rounding
         return float((stack[1:] + stack[:-1]) / 2 @ np.diff(self.times))
 
     def tail(self, inlet: float, outlet: float, ring: Ring) -> np.ndarray:

@@ -23,7 +23,7 @@ def run(kernel, tmp_path):
         client.execute_interactive(code, output_hook=keep, timeout=120)
         return "\n".join(shown)
 
-    run(f"%reset -f\n%cd -q {tmp_path.as_posix()}")
+    run(f"%reset -f in\n%reset -f\n%cd -q {tmp_path.as_posix()}")
     yield run
     client.stop_channels()
 

@@ -12,6 +12,7 @@ from kmc.book import claims, timing, work
 from kmc.book.estimates import Estimate
 from kmc.engines import accelerated, standard
 from kmc.engines.weights import events, exponential, ring, slowdown
+from kmc.runs.task import RunSpec
 
 PROTOCOL = {name: claims.PROTOCOL[name] for name in ("densities", "duration", "replicas")}
 
@@ -105,20 +106,22 @@ def test_known_costs_are_found_again():
 
 
 def test_a_timing_leaves_out_set_up_stalls_and_the_luck_of_a_short_run(monkeypatch):
-    """The clock charges 5 ms for a call and 1 µs for each car in a move, and runs at half speed in spells."""
-    clock = SimpleNamespace(now=0.0, calls=0)
+    """The clock charges 2 ms for a task and 1 µs for each car in a move, and mostly runs at half speed or less."""
+    clock = SimpleNamespace(now=0.0, tasks=0)
+    batch = RunSpec.batch
+    spells = np.random.default_rng(0).choice([1, 1, 2, 3, 2.5], 10_000)
 
-    def charging(*arguments, **options):
-        curve = kmc.sweep(*arguments, **options)
-        clock.calls += 1
-        clock.now += (5e-3 + 1e-6 * work.moves_in(curve) @ curve.cars.values) * (1 + (clock.calls // 7 % 3 == 0))
-        return curve
+    def charging(spec, start, replica, cars, cancellation):
+        totals = batch(spec, start, replica, cars, cancellation)
+        clock.tasks += 1
+        clock.now += (2e-3 + 1e-6 * totals.distance @ cars) * spells[clock.tasks // 7]
+        return totals
 
-    monkeypatch.setattr(timing, "sweep", charging)
-    monkeypatch.setattr(timing, "time", SimpleNamespace(process_time=lambda: clock.now))
     sizes, densities = [100, 300], [0.2, 0.5]
-    seconds = timing.race(sizes, densities, 1, 0.02, 600, 1)  # a round has a few dozen moves
     expected = 1e-6 * work.count(sizes, densities, 600, 1).rates.values
+    monkeypatch.setattr(RunSpec, "batch", charging)
+    monkeypatch.setattr(timing, "time", SimpleNamespace(process_time=lambda: clock.now))
+    seconds = timing.race(sizes, densities, 1, 0.03, 600, 1)  # a round has a few dozen moves
     assert seconds.values == pytest.approx(np.tile(expected, (3, 1)), rel=0.02)
 
 

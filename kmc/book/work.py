@@ -43,7 +43,8 @@ def count(sizes: Sequence[int], densities: Sequence[float], duration: float, rep
     for cells in sizes:
         run = partial(sweep, race_model(cells), densities, duration, replicas=1, seed=0, engine="glance")
         curve = sharing.once(("moves", cells, list(densities), duration), run)
-        made, cars = replicas * moves_in(curve), curve.cars.values
+        cars = curve.cars.values
+        made = replicas * duration * cars * np.nan_to_num(curve.velocity.values[:, 0])  # an empty road has no velocity
         moves.append(made.sum())
         rates.append(made @ cars)
         terms.append([made @ terms_in_a_move(method, cells, cars) for method in CHARGES])
@@ -53,12 +54,6 @@ def count(sizes: Sequence[int], densities: Sequence[float], duration: float, rep
         "terms": (("engine", "cells"), np.transpose(terms), {"units": "terms"}),
     }
     return xr.Dataset(variables, {"engine": list(CHARGES), "cells": ("cells", list(sizes), {"units": "cells"})})
-
-
-def moves_in(curve: xr.Dataset) -> np.ndarray:
-    """The moves of a sweep's mean run, at each density."""
-    velocity = np.nan_to_num(curve.velocity.values).mean(axis=1)  # an empty road has none
-    return velocity * curve.cars.values * curve.duration / curve.jump
 
 
 class Account(NamedTuple):

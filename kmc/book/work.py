@@ -42,7 +42,7 @@ def count(sizes: Sequence[int], densities: Sequence[float], duration: float, rep
     moves, rates, terms = [], [], []
     for cells in sizes:
         run = partial(sweep, race_model(cells), densities, duration, replicas=1, seed=0, engine="glance")
-        curve = sharing.once(("moves", cells, list(densities), duration), run)
+        curve = sharing.once(("moves", cells, list(densities), float(duration)), run)
         cars = curve.cars.values
         made = replicas * duration * cars * np.nan_to_num(curve.velocity.values[:, 0])  # an empty road has no velocity
         moves.append(made.sum())

@@ -47,7 +47,7 @@ def accepts(g: CompiledSlowdown, weight: int, coin: float, factor: float) -> boo
     is evaluated only if the coin falls between them. A step is filled in when it is first met, so a short run does not
     pay for the rest. A reader's own g may rise, and is always evaluated.
     """
-    if g.kind in (LINEAR, SQUARE, OWN):  # the first two cost less than the table
+    if g.kind == OWN:
         return coin < factor * evaluate(g, weight)
     step = np.uint64(weight >> _STEP_BITS)
     below = coin < factor * g.table[step + np.uint64(1)]

@@ -60,9 +60,11 @@ def test_a_chapter_offers_its_notebook_and_has_the_same_numbers(name):
 def test_the_prose_on_the_verdicts_agrees_with_them():
     """The front page, the README and the remarks are typed, and rest on these."""
     text = (HTML / "verdicts.html").read_text("utf-8").replace("\u00a0", " ")
-    first, _timed, *rest = re.findall(r"<strong>Verdict: (.*?)\.</strong>", text)  # Table 1's depends on the machine
-    assert [first, *rest] == ["reproduced"] * 5
-    assert all(f"<p>{words}</p>" in text for words in ("Holds", "Holds for J = 1", "Except for blocked cars"))
+    assert re.findall(r"<strong>Verdict: (.*?)\.</strong>", text) == ["reproduced"] * 5
+    assert "<strong>Verdict on the work: reproduced.</strong>" in text
+    assert "<strong>Verdict on the seconds: " in text  # what follows depends on the machine
+    for words in ("Holds", "The PDE holds for J = 1; the hypothesis fails for J ≥ 2", "Except for blocked cars"):
+        assert f"<p>{words}</p>" in text
     assert "<p>Does not hold</p>" not in text  # the folded code has those words too
 
 

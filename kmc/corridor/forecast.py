@@ -5,7 +5,6 @@ A change in that flow is taken to travel at the top speed. Flows here are in car
 cell.
 """
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import xarray as xr
 
 from ..calibration.units import system
 from ..model import Model
-from . import stored
+from . import stored, timetable
 from .bottleneck import capacity
 from .boxes import length_unit
 from .features import Entrance, Zone
@@ -81,9 +80,8 @@ def _served(times: np.ndarray, arrived: np.ndarray, most: float) -> np.ndarray:
 
 
 def _demanded(entrance: Entrance, times: np.ndarray) -> np.ndarray:
-    schedule = entrance.demand if isinstance(entrance.demand, Mapping) else {0.0: entrance.demand}
-    starts, demands = np.array(list(schedule.items())).T
-    steps = np.append(starts, max(starts[-1], times[-1]) + 1)
+    starts, demands = timetable.steps_of(entrance.demand, times[-1])
+    steps = np.append(starts, times[-1])
     return np.interp(times, steps, np.append(0, np.cumsum(np.diff(steps) * demands / 3600)))
 
 

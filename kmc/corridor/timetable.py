@@ -21,9 +21,9 @@ def require_within_limits(model: Model, features: Sequence[Feature], duration: f
         if isinstance(feature, Signal):
             switches += 2 * duration / (feature.red + feature.green)
         elif isinstance(feature, Zone):
-            switches += len(_steps(feature.factor, duration)[0])
+            switches += len(steps_of(feature.factor, duration)[0])
         elif isinstance(feature, Entrance):
-            times, demands = _steps(feature.demand, duration)
+            times, demands = steps_of(feature.demand, duration)
             switches += len(times)
             if np.diff(times, append=duration) @ np.where(np.isinf(demands), 0, demands) / 3600 > MAX_CARS:
                 raise ValueError(f"features may bring {MAX_CARS:,.0f} cars to a line, and {feature} brings more")
@@ -67,10 +67,10 @@ def zones(model: Model, features: Sequence[Feature]) -> Zones:
 
 def switches(features: Sequence[Feature], duration: float) -> Switches:
     """Every setting, from those at time 0 on. Entrances are numbered first, and then the zones and signals."""
-    steps = [_steps(feature.demand, duration) for feature in features if isinstance(feature, Entrance)]
+    steps = [steps_of(feature.demand, duration) for feature in features if isinstance(feature, Entrance)]
     for feature in features:
         if isinstance(feature, Zone):
-            steps.append(_steps(feature.factor, duration))
+            steps.append(steps_of(feature.factor, duration))
         elif isinstance(feature, Signal):
             steps.append(_phases(feature, duration))
     times = np.concatenate([*(times for times, _ in steps), [math.inf]])
@@ -80,7 +80,8 @@ def switches(features: Sequence[Feature], duration: float) -> Switches:
     return Switches(times[order], targets[order], values[order], done=np.zeros(1, np.int64))
 
 
-def _steps(schedule: Schedule, duration: float) -> Steps:
+def steps_of(schedule: Schedule, duration: float) -> Steps:
+    """Those that come within the run. A fixed value is one step, at time 0."""
     steps = schedule if isinstance(schedule, Mapping) else {0.0: schedule}
     times, values = np.array(list(steps.items()), float).T
     return times[times < duration], values[times < duration]
@@ -88,7 +89,7 @@ def _steps(schedule: Schedule, duration: float) -> Steps:
 
 def _phases(signal: Signal, duration: float) -> Steps:
     if not signal.red or not signal.green:
-        return _steps(1.0 if signal.green else 0.0, duration)
+        return steps_of(1.0 if signal.green else 0.0, duration)
     cycle = signal.red + signal.green
     reds = signal.offset % cycle + cycle * np.arange(-1, duration // cycle + 1)
     # Changes before time 0 are all made at 0, in their order. Rounding must not let a green pass the next red.

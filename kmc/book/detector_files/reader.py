@@ -123,7 +123,7 @@ class _File:
                 f"{misplaced.idxmax():,}. Numbers that hold the separator must be in quotes."
             )
         cells = cells[~misplaced]
-        measured = cells[list(places.values())].set_axis(list(places), axis=1).astype(object)
+        measured = cells[list(places.values())].set_axis(list(places), axis=1)
         # Footers and repeated headings hold no station.
         is_reading = measured.map(numerals.starts_as_a_number).astype(bool).any(axis=1)
         stations = Stations(cells[is_reading].drop(columns=list(places.values())), self.table)
@@ -132,7 +132,7 @@ class _File:
             others, notes = stations.select(self.options.station, self.options.station_column)
             self.notes += notes
             measured = measured.drop(others)
-        return measured
+        return measured.astype(object)  # only now, since a categorical column is mapped once for each spelling
 
     def _numbers(self, cells: pd.DataFrame) -> pd.DataFrame:
         """The rows whose measurements are all positive numbers."""

@@ -7,7 +7,18 @@ from . import corridor, kernels, slowdowns, starts, theory
 from ._version import VERSION
 from .calibration import calibrate
 from .model import Model
-from .runs import simulate, sweep
+from .runs import ensemble, simulate, sweep
 
 __version__ = VERSION
-__all__ = ["Model", "calibrate", "corridor", "kernels", "simulate", "slowdowns", "starts", "sweep", "theory"]
+__all__ = [
+    "Model",
+    "calibrate",
+    "corridor",
+    "ensemble",
+    "kernels",
+    "simulate",
+    "slowdowns",
+    "starts",
+    "sweep",
+    "theory",
+]

@@ -1,5 +1,5 @@
-"""From the arguments of `simulate` and `sweep` to a labelled result."""
+"""From the arguments of `simulate`, `sweep` and `ensemble` to a labelled result."""
 
-from .calls import simulate, sweep
+from .calls import ensemble, simulate, sweep
 
-__all__ = ["simulate", "sweep"]
+__all__ = ["ensemble", "simulate", "sweep"]

@@ -1,4 +1,4 @@
-"""`simulate` and `sweep`: check the arguments, share out the work, and label what comes back."""
+"""`simulate`, `sweep` and `ensemble`: check the arguments, share out the work, and label what comes back."""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -17,6 +17,9 @@ from ..engines.interface import PlanFailed
 from ..model import Model, require
 from . import executors, provenance, results
 from .task import RunSpec, Start, Totals
+
+_USUAL_ENSEMBLE = 100  # replicas; "auto" judges by this and not by their real number, on which none may depend
+_NO_TIME = 1e-9  # seconds, for an ensemble that is wanted only at time 0
 
 
 def simulate(
@@ -139,6 +142,68 @@ def sweep(
     return results.dataset(variables, coords, attrs)
 
 
+def ensemble(
+    model: Model,
+    density: Callable[[float], float] | ArrayLike,
+    times: Iterable[float],
+    *,
+    replicas: int = 10,
+    seed: int | None = None,
+    engine: str = "auto",
+    executor: Any = None,
+    progress: bool | None = None,
+) -> xr.DataArray:
+    """Run many independent roads from one density profile. Their mean is what `kmc.theory.solve_ode` approximates.
+
+    Each replica draws its own start, by filling every cell independently with the profile's probability. So a profile
+    of zeros and ones is a fixed start. A replica depends on the seed and its own number, never on the executor or on
+    how many there are.
+
+    Args:
+        model: The road and its rule.
+        density: The profile at time 0: one value for each cell, or a function on [0, 1].
+        times: When to take snapshots, in increasing seconds. The runs end at the last.
+        replicas: The number of roads.
+        seed: A whole number from 0 up. `None` draws one, and the result records it.
+        engine: As in `simulate`.
+        executor: As in `sweep`.
+        progress: As in `simulate`.
+
+    Returns:
+        The `occupancy` over (replica, time, cell). It is int8, so convert it before taking dot products. Its
+        attributes record the model, profile, engine, seed and version.
+    """
+    require(model)
+    moments = _checks.instants(times, np.inf, model.cells)
+    if not len(moments):
+        raise ValueError("times must hold at least one value")
+    if moments[-1] > _longest(model):
+        raise ValueError(f"times may reach at most {_longest(model):.3g} s at this rate on this ring")
+    replicas = _checks.whole("replicas", replicas, 1, _checks.MAX_RUNS)
+    most = _checks.MAX_SNAPSHOT_BYTES // (len(moments) * model.cells)
+    if replicas > most:
+        raise ValueError(
+            f"replicas may be at most {most:,} with these times on this ring, got {replicas:,}: the limit is "
+            f"{_checks.MAX_SNAPSHOT_BYTES:,} bytes of snapshots. Pass fewer times, or average calls with several seeds."
+        )
+    profile = _checks.profile(density, model.cells)
+    seed = _checks.seed(seed)
+    duration = max(float(moments[-1]), _NO_TIME)
+    name, plan = choose(engine, model, _USUAL_ENSEMBLE * duration, round(profile.sum()))
+    spec = RunSpec(model, SlowdownCallback(model), name, plan, duration, 0.0, seed)
+
+    def run(spec: RunSpec) -> list[np.ndarray]:
+        tasks = [(replica,) for replica in range(replicas)]
+        return executors.gather(partial(spec.member, profile, moments), tasks, executor, progress)
+
+    spec, snapshots = _with_fallback(run, spec, engine)
+
+    variables = {"occupancy": (("replica", "time", "cell"), np.stack(snapshots))}
+    coords = {"replica": np.arange(replicas), "time": moments, "cell": np.arange(model.cells)}
+    attrs = _attributes(spec, start="start_values") | {"start_values": profile, "duration": float(moments[-1])}
+    return results.dataset(variables, coords, {}).occupancy.assign_attrs(attrs)
+
+
 def _spec(
     model: Model, engine: str, duration: float, burn_in: float, seed: int | None, cars: int | None = None
 ) -> RunSpec:
@@ -182,10 +247,15 @@ def _run_all(
     return Totals(table("crossings"), table("distance"), table("attempts"))
 
 
+def _longest(model: Model) -> float:
+    """The seconds that a run may last."""
+    return _checks.MAX_TICKS / (model.cells * model.rate)
+
+
 def _period(model: Model, duration: float, burn_in: float) -> tuple[float, float]:
     duration = _checks.real("duration", duration, zero=False)
     burn_in = _checks.real("burn_in", burn_in)
-    longest = _checks.MAX_TICKS / (model.cells * model.rate)
+    longest = _longest(model)
     if burn_in + duration > longest:
         raise ValueError(f"duration and burn_in may add up to at most {longest:.3g} s at this rate on this ring")
     if burn_in + duration == burn_in:

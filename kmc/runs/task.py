@@ -81,6 +81,15 @@ class RunSpec:
         totals = self._measure(layout, 0, [cars], snapshots, cancellation)
         return totals, {"initial": initial, "final": road, "occupancy": snapshots.frames}
 
+    def member(self, profile: np.ndarray, times: np.ndarray, replica: int, cancellation: Cancellation) -> np.ndarray:
+        """Run one road of an ensemble, from its own sample of the profile, and return its snapshots."""
+        start = starts.profile(self.model.cells, profile, self._stream(_START, replica))
+        layout = roads.empty(self.model.cells, 1)
+        roads.put(layout, 0, start)
+        snapshots = Snapshots(times, self.model.cells)
+        self._measure(layout, replica, [int(start.sum())], snapshots, cancellation)
+        return snapshots.frames
+
     def _stream(self, *key: int) -> np.random.SeedSequence:
         return np.random.SeedSequence(self.seed, spawn_key=key)
 

@@ -23,6 +23,7 @@ test: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python -m book._cell_format --check
 	$(BIN)/mypy
 
 lint-js:
@@ -33,6 +34,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 notebooks: $(READY)
+	$(BIN)/python -m book._cell_format
 	$(BIN)/python -m book._notebook_export
 
 check-pages: $(READY)

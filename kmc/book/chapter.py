@@ -51,19 +51,21 @@ class Chapter:
         name: The prefix of the files written to `output`.
         namespace: The notebook's `globals()`.
         names: Its parameters, separated by spaces. Any other name passed to papermill stops the run.
+        strict: Whether any change in a parameter's value stops the chapter, however it was made. The notebook must
+            then never assign to a parameter's name. The book's chapters all ask for this.
 
     Attributes:
         parameters: The converted values, by name. It cannot be changed.
         number: If set, the captions in a notebook are numbered from it, as in Fig. 3.1.
     """
 
-    def __init__(self, name: str, namespace: dict[str, Any], names: str) -> None:
+    def __init__(self, name: str, namespace: dict[str, Any], names: str, *, strict: bool = False) -> None:
         self._name = name
         self._display = display.for_chapter(name)
         self.number: int | None = None
         self.parameters = MappingProxyType(parameters.read(namespace, names.split()))
         namespace.update(self.parameters)
-        self.watch = rerunning.Watch(namespace, self.parameters)
+        self.watch = (rerunning.Watch if strict else rerunning.LenientWatch)(namespace, self.parameters)
         output = self.parameters.get("output")
         scheduler = self.parameters.get("scheduler")
         self._folder = files.folder(output) if output else None

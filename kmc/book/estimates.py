@@ -29,16 +29,21 @@ class Estimate(NamedTuple):
         return text.replace("-", "−")
 
     def roughly(self) -> str:
-        """The value to two digits, as suits a timing."""
-        if not math.isfinite(self.value):
-            return "–"
-        rounded = float(f"{self.value:.2g}")
-        decimals = max(0, 1 - math.floor(math.log10(abs(rounded)))) if rounded else 0
-        return f"{rounded:,.{decimals}f}"
+        """Only for saved notebooks."""
+        return roughly(self.value)
 
     def minus(self, other: "Estimate") -> "Estimate":
         """The difference from an independent estimate."""
         return Estimate(self.value - other.value, math.hypot(self.error, other.error))
+
+
+def roughly(value: float) -> str:
+    """A number to two digits, as suits a timing."""
+    if not math.isfinite(value):
+        return "–"
+    rounded = float(f"{value:.2g}")
+    decimals = max(0, 1 - math.floor(math.log10(abs(rounded)))) if rounded else 0
+    return f"{rounded:,.{decimals}f}"
 
 
 def mean(samples: ArrayLike) -> Estimate:

@@ -253,10 +253,13 @@ def injected(namespace: Mapping[str, Any]) -> list[str]:
 def read(namespace: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     """Return the parameters in their proper types. A name without a reader keeps its value."""
     for name in injected(namespace):
-        if name not in names and not name.startswith("PAPERMILL_"):  # those come from --inject-paths
+        if name in namespace and name not in names and not name.startswith("PAPERMILL_"):  # from --inject-paths
             near = difflib.get_close_matches(name.lower(), names, 1)
             guess = f" Did you mean {near[0]!r}?" if near else ""
-            raise ValueError(f"{name!r} is not a parameter of this chapter.{guess} It takes: {', '.join(names)}.")
+            raise ValueError(
+                f"{name!r} is not a parameter of this chapter.{guess} It takes: {', '.join(names)}. If you set it in "
+                f'a cell of your own headed "# Parameters", as papermill\'s is, delete that and run "del {name}".'
+            )
     readers = _readers(names)
     values = {name: readers[name](name, namespace[name]) if name in readers else namespace[name] for name in names}
     if "cells" in values:

@@ -1,12 +1,14 @@
-"""Noticing that a live notebook's parameters have been set again since its `Chapter` read them.
+"""Noticing that a live notebook's parameters have changed since its `Chapter` read them.
 
 The chapter keeps the values that it checked. Its results would then mix those with the new ones.
 """
 
 import ast
+import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 from IPython import get_ipython
 
 from . import display
@@ -27,31 +29,61 @@ class Watch:
 
     def __init__(self, namespace: Mapping[str, Any], values: Mapping[str, Any]) -> None:
         self._namespace = namespace
-        self._values = values
-        self._cells_before = len(self._history())
+        # A list can be changed in place, so it is compared with a copy.
+        self._values = {
+            name: copy.copy(value) if isinstance(value, list | dict) else value for name, value in values.items()
+        }
+        self._spoilt = False
         if shell := get_ipython():
             for callback in list(shell.events.callbacks["post_run_cell"]):
                 if isinstance(getattr(callback, "__self__", None), Watch):
                     shell.events.unregister("post_run_cell", callback)
-            shell.events.register("post_run_cell", self._explain_failure)
+            shell.events.register("post_run_cell", self._after_a_cell)
+
+    def outdated(self, names: Iterable[str] = ()) -> bool:
+        """Whether a parameter has had another value. Putting it back does not undo the results that it gave."""
+        self._spoilt = self._spoilt or self._differs(self._values)
+        return self._spoilt
+
+    def require_current(self) -> None:
+        if self.outdated():
+            raise Outdated(ADVICE)
+
+    def _differs(self, names: Iterable[str]) -> bool:
+        watched = self._values.keys() & set(names)
+        return not all(_same(self._namespace.get(name), self._values[name]) for name in watched)
+
+    def _after_a_cell(self, result: Any) -> None:
+        """A cell that meets unconverted text fails before it reaches the page, with a message that would mislead."""
+        error = result.error_in_exec
+        if self.outdated() and error and not isinstance(error, Outdated):
+            display.markdown(f"**{ADVICE}**")
+
+
+def _same(now: Any, then: Any) -> bool:
+    try:
+        return now is then or bool(now == then)
+    except ValueError:  # one of them is an array
+        return np.array_equal(now, then)
+
+
+class LenientWatch(Watch):
+    """Only for saved notebooks and readers' own chapters, which may give a parameter's name to something else.
+
+    A new value alone is then no fault, so this looks in the history for a likeness of the parameters' cell.
+    """
+
+    def __init__(self, namespace: Mapping[str, Any], values: Mapping[str, Any]) -> None:
+        super().__init__(namespace, values)
+        self._cells_before = len(self._history())
 
     def _history(self) -> list[str]:
         return self._namespace.get("In", [])  # IPython keeps the source of each cell that has run
 
     def outdated(self, names: Iterable[str] = ()) -> bool:
-        """Whether the parameters' cell has run again, or one of `names` has been given another value.
-
-        A notebook may give a parameter's name to something else, so a new value alone is no fault.
-        """
-        if any(self._sets_the_parameters(cell) for cell in self._history()[self._cells_before :]):
-            return True
-        return any(
-            repr(self._namespace.get(name)) != repr(self._values[name]) for name in names if name in self._values
-        )
-
-    def require_current(self) -> None:
-        if self.outdated():
-            raise Outdated(ADVICE)
+        """Whether the parameters' cell has run again, or one of `names` has another value."""
+        cells = self._history()[self._cells_before :]
+        return any(map(self._sets_the_parameters, cells)) or self._differs(names)
 
     def _sets_the_parameters(self, cell: str) -> bool:
         try:
@@ -64,9 +96,3 @@ class Watch:
         typed = {ast.unparse(line.target) for line in lines if isinstance(line, ast.AnnAssign)}
         plain = {ast.unparse(line.targets[0]) for line in lines if isinstance(line, ast.Assign)}
         return bool(typed & set(self._values)) and typed | plain >= set(self._values)
-
-    def _explain_failure(self, result: Any) -> None:
-        """A cell that meets unconverted text fails before it reaches the page, with a message that would mislead."""
-        error = result.error_in_exec
-        if error and not isinstance(error, Outdated) and self.outdated():
-            display.markdown(f"**{ADVICE}**")

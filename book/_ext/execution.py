@@ -42,7 +42,8 @@ LAST = "verdicts"  # it shows what the other chapters have computed, their timin
 FIRST = ("corridor", "look_ahead", "long_jumps")  # the longest, which would otherwise finish alone
 AFRESH = """%reset -f
 __spec__ = None  # which a page needs in order to start processes
-__import__("os").chdir({folder!r})"""
+__import__("os").chdir({folder!r})
+__import__("matplotlib").rcdefaults()  # for the pages that use pyplot"""
 
 
 def every_page(app: Sphinx, env: BuildEnvironment, *known: set[str]) -> list[str]:
@@ -61,6 +62,7 @@ def run_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
             notebook = read_myst_markdown_notebook(text, env.myst_config)
             if not _is_cached(cache, notebook):
                 notebooks[name] = notebook
+    os.environ.pop("MPLBACKEND", None)  # a kernel then chooses the one that puts figures in the page
     workers = min(usable_cores(), MOST_AT_ONCE)
     idle: SimpleQueue[KernelManager] = SimpleQueue()
     # With no folder to search, Jupyter falls back on this interpreter, whichever other it knows as `python3`.

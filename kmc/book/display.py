@@ -14,6 +14,7 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..plots.defaults import with_defaults
 from . import files
 
 
@@ -29,7 +30,7 @@ def laid_out(figure: Figure) -> Iterator[None]:
     """Arrange the panels once. Left to itself, matplotlib does that, and draws twice, for every file."""
     engine = figure.get_layout_engine()
     if engine:
-        engine.execute(figure)
+        with_defaults(engine.execute)(figure)
         figure.set_layout_engine(None)
     try:
         yield

@@ -8,6 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .defaults import BookFigure
+
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")  # after Okabe and Ito
 MARKERS = "osv^DPX"
 DENSITY = "density (cars/cell)"
@@ -39,8 +41,11 @@ def looks(kind: str, values: Sequence[Any]) -> dict[Any, dict[str, Any]]:
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **options: Any) -> tuple[Figure, Any]:
-    """A page-wide figure and a flat array of its axes; `height` is that of a row, in inches."""
-    figure = Figure((max(7, 2.2 * columns), height * rows + 0.4), layout="constrained", facecolor="white")
+    """A page-wide figure and a flat array of its axes; `height` is that of a row, in inches.
+
+    They draw with matplotlib's default settings, whatever your own are.
+    """
+    figure = BookFigure((max(7, 2.2 * columns), height * rows + 0.4), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
     for ax in axes:
         ax.spines[["top", "right"]].set_visible(False)

@@ -31,7 +31,7 @@ def diagrams(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]
         dots = {"ls": "none", "marker": ".", "ms": size, "mew": 0, "color": "0.6", "rasterized": True}
         _draw(axes, road, road.density[rows], road.speed[rows], road.flow[rows], **dots)
         axes[0].plot([], [], ".", color="0.6", label="Readings")
-    else:
+    else:  # Only for saved notebooks.
         _draw(axes, road, road.density, road.speed, road.flow, color="0.8", lw=6, label="Summary of observations")
 
     rho = np.linspace(0, end, 300)

@@ -11,7 +11,10 @@ CELLS = 1000
 
 
 def to_model(fit: Fit, decay: float = 0) -> Model:
-    """The model of the paper's family or the free slowdown. With no decay, it follows the fitted curve."""
+    """The model of the paper's family or the free slowdown, which follows the fitted curve.
+
+    Only for saved notebooks is there a `decay`, which shortens the drivers' view.
+    """
     rate, *shape = fit.values.values()
     return Model(CELLS, Exponential(decay), Knee(*shape) if fit.family is KNEE else Power(*shape), rate=rate)
 

@@ -20,7 +20,7 @@ class Readings(NamedTuple):
     speed: np.ndarray  # cells per second
     flow: np.ndarray  # cars per hour
     units: Units  # in which to report
-    observed: bool  # or else points on a curve
+    observed: bool  # Only for saved notebooks is it false, and the readings are then points on a curve.
     dropped: dict[str, int]  # rows of the file, by the reason
     notes: list[str]  # how the file was understood, as Markdown
     bins: pd.DataFrame | None = None  # if only a summary is known; each reading then has the means of its bin
@@ -34,7 +34,7 @@ class Readings(NamedTuple):
 
 def read_road(data: str | pd.DataFrame | None, units: str | None = None, **options: Any) -> Readings:
     """From a file, a table of `read_detectors`, or one of `freeway_summary` with each row repeated by its count."""
-    if data is None:
+    if data is None:  # Only for saved notebooks.
         if any(value is not None for value in options.values()):
             raise ValueError("data must name a file, since other parameters describe one")
         return _s3_curve(system(units or "us"))
@@ -48,7 +48,7 @@ def read_road(data: str | pd.DataFrame | None, units: str | None = None, **optio
 
 
 def _s3_curve(units: Units) -> Readings:
-    """Even steps along the freeway's S3 curve, which copies of the chapter from version 0.2.0 fit without a file."""
+    """Only for saved notebooks, which fit even steps along the freeway's S3 curve if they have no file."""
     density = np.arange(1, 132, 0.25)
     speed = s3_speed(density)
     return Readings(density / US.per_density, speed / US.per_speed, density * speed, units, False, {}, [])

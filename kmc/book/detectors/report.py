@@ -5,6 +5,7 @@ import xarray as xr
 
 from ...calibration.coverage import Top, top
 from ...calibration.curves import Fit
+from .congestion import Congestion
 from .fitting import LABELS, error, held_out_error
 from .models import simulated_speed
 from .reading import Readings
@@ -16,7 +17,7 @@ Sweeps = dict[str, xr.Dataset]
 
 def origin(road: Readings) -> str:
     """Where the road came from, and what became of each row."""
-    if not road.observed:
+    if not road.observed:  # Only for saved notebooks.
         return (
             "**This road is a summary of observations, not the observations.** No file was given, so it is "
             f"{len(road.density)} evenly spaced points on the S3 curve of one freeway, with a free speed of "
@@ -44,6 +45,7 @@ def origin(road: Readings) -> str:
 
 
 def fixes_slowdown(road: Readings) -> bool:
+    """Only for saved notebooks."""
     found = road.coverage()
     return found.congested >= found.enough
 
@@ -66,6 +68,7 @@ def coverage(road: Readings) -> str:
 
 
 def values(road: Readings, fits: Fits) -> str:
+    """Only for saved notebooks."""
     paper, free = fits["paper"].values, fits["free"].values
     _, speed, density, per_speed, per_density = road.units
     return (
@@ -125,7 +128,31 @@ def flatness(road: Readings) -> str:
     )
 
 
+def congestion(road: Readings, jam: Congestion | None) -> str:
+    """How far the model's flow lies from the measured one in congestion, and what that does to a queue."""
+    if jam is None:
+        return (
+            "These readings show no such gap. That checks nothing if they hold little congestion, or only two of the "
+            "three quantities."
+        )
+    side = "above" if jam.model_excess > 0 else "below"
+    seen = round(jam.density * road.units.per_density)
+    modelled = round(jam.model_density * road.units.per_density)
+    denser = jam.model_density > jam.density
+    packed, length, pace = ("denser", "shorter", "slower") if denser else ("thinner", "longer", "faster")
+    return (
+        f"In congestion, above 1.5 times the critical density, density × speed is {1 + jam.excess:.0%} of the measured "
+        f"flow, and from {1 + jam.least:.0%} to {1 + jam.most:.0%} in bands of density. **The calibrated flow lies "
+        f"{abs(jam.model_excess):.0%} {side} those readings.** At their mean flow of {jam.flow:,.0f} veh/h they have "
+        f"{seen} {road.units.density}, whereas the model has {modelled}. So behind a bottleneck that passes this flow, "
+        f"**the model's queue is {packed} than the readings say:** the same vehicles make a {length} queue, and its "
+        f"tail moves upstream at a {pace} pace. The total delay is the same, because the demand and the bottleneck's "
+        "flow set it."
+    )
+
+
 def critical_share(road: Readings, free: Fit) -> str:
+    """Only for saved notebooks."""
     found = road.coverage()
     if not found.shows_top:
         return "These readings do not show the road's critical speed."

@@ -18,7 +18,7 @@ CREDIT = """\
 # That file names neither its site nor its units. Its free speed suggests veh/mi, mph and veh/h in one lane.
 """
 
-# The S3 curve of those readings, by least squares on speed. Copies of chapters from version 0.2.0 use it.
+# Only for saved notebooks: the S3 curve of those readings, by least squares on speed.
 FREE_SPEED = 69.8  # mph
 CRITICAL_DENSITY = 38.0  # vehicles per mile
 SHARPNESS = 3.16
@@ -49,6 +49,6 @@ def summarise(readings: pd.DataFrame) -> str:
 
 
 def s3_speed(density: ArrayLike) -> np.ndarray:
-    """The speed of that curve in mph, at a density in vehicles per mile of one lane."""
+    """Only for saved notebooks: the speed of that curve in mph, at a density in vehicles per mile of one lane."""
     crowding = np.asarray(density, float) / CRITICAL_DENSITY
     return FREE_SPEED / (1 + crowding**SHARPNESS) ** (2 / SHARPNESS)

@@ -60,6 +60,15 @@ def with_a_formatted_cell(place):
     return content.getvalue()
 
 
+def with_a_format(number_format, columns, rows=40):
+    """A workbook with this format in the first rows of its last column."""
+    book, content = openpyxl.load_workbook(io.BytesIO(workbook(a=pd.DataFrame(columns)))), io.BytesIO()
+    for row in range(3, 3 + rows):
+        book.active.cell(row, len(columns)).number_format = number_format
+    book.save(content)
+    return content.getvalue()
+
+
 def with_a_recorded_size(size):
     archive = zipfile.ZipFile(io.BytesIO(workbook(a=PLAIN)))
     wrong = f'<dimension ref="{size}"'.encode()
@@ -206,6 +215,31 @@ def test_three_decimals_in_a_workbook_are_no_thousands(read, decimal):
     assert set(read(workbook(a=table), decimal=decimal).flow) == {900.125}
 
 
+BESIDE_OCCUPANCY = [{"flow": FLOW}, {"speed": SPEED}, {"flow": FLOW, "speed": SPEED}]
+
+
+@pytest.mark.parametrize("unit", [None, "percent", "fraction"])
+@pytest.mark.parametrize("others", BESIDE_OCCUPANCY)
+@pytest.mark.parametrize(("heading", "rows"), [("Occupancy (%)", 40), ("Occupancy (%)", 10), ("occ", 40)])
+def test_an_occupancy_that_a_workbook_formats_as_a_percentage(read, heading, rows, others, unit):
+    content = with_a_format("0.0%", others | {heading: OCCUPANCY}, rows)
+    assert_is_the_road(read(content, occupancy_unit=unit, **BY_OCCUPANCY))
+
+
+@pytest.mark.parametrize("number_format", ['0.0"%"', r"0.0\%", "0.0"])
+def test_a_sign_that_is_mere_text_leaves_a_quiet_roads_percentages_alone(read, number_format):
+    content = with_a_format(number_format, {"speed": SPEED, "Occupancy (%)": 0.8})
+    assert 240 * read(content, **BY_OCCUPANCY).density == pytest.approx(0.008 * 5280 / 20)
+
+
+@pytest.mark.parametrize("others", BESIDE_OCCUPANCY)
+def test_fractions_under_a_heading_of_percent_are_refused_with_the_right_advice(read, others):
+    content = of(**others, **{"Occupancy (%)": OCCUPANCY})
+    with pytest.raises(ValueError, match="^occupancy_unit, "):
+        read(content, **BY_OCCUPANCY)
+    assert_is_the_road(read(content, occupancy_unit="fraction", **BY_OCCUPANCY))
+
+
 DOTTED = "Flow;Speed\n" + "1.680;60\n" * 30
 DOUBTS = [
     ("units must be set", text(), {"units": None}),
@@ -224,7 +258,6 @@ DOUBTS = [
     ("density_column must name the one column of occupancy", text(), BY_OCCUPANCY),
     ("occupancy_unit must be set", of(speed=SPEED, occupancy=OCCUPANCY), BY_OCCUPANCY),
     ("occupancy_unit must be set", of(flow_vph=FLOW / 40, occupancy=2.5 * OCCUPANCY), BY_OCCUPANCY),
-    ("occupancy_unit, ", of(flow=FLOW, occupancy_pct=OCCUPANCY), BY_OCCUPANCY),
     ("station must be set.* 'A', 'B'", text(two_stations()), {}),
     ("station must be set.* 'A', 'B'", text(two_stations("DetectorID", time=None)), {}),
     ("station must be set.* 'x' .* '1', '2'", text(two_stations("x", (1, 2))), {}),

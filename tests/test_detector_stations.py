@@ -38,6 +38,7 @@ TIMES = {
     },
     "twelve hours": lambda t: {"time": t.when.dt.strftime("%F %I:%M"), "half": t.when.dt.strftime("%p")},
     "begin and end": lambda t: {"begin": seconds(t), "end": seconds(t) + 3600},
+    "SUMO's headings": lambda t: {"interval_begin": seconds(t), "interval_end": seconds(t) + 3600},
     "a travel time": lambda t: {"travel_time": travel_time(t), "time": t.when},
     "a travel time and seconds": lambda t: {"travel_time": travel_time(t), "time (s)": seconds(t)},
     "a travel time and hours": lambda t: TIMES["date and hour"](t) | {"TravelTime": travel_time(t)},
@@ -85,6 +86,61 @@ def assert_stops_and_can_be_chosen(read, table, labels=("A", "B")):
 def test_stations_that_share_their_times_stop_the_run(read, times, order):
     labels = (30360220, 30360221)  # which look like dates
     assert_stops_and_can_be_chosen(read, timed(ORDERS[order](pooled("Messstelle", labels)), times), labels)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("labels", [("e1_0", "e1_1"), (1, 2), ("1a", "1b")])
+@pytest.mark.parametrize("times", ["SUMO's headings", "a timestamp"])
+def test_labels_are_no_times_whatever_their_heading(read, times, labels, order):
+    assert_stops_and_can_be_chosen(read, timed(ORDERS[order](pooled("interval_id", labels)), times), labels)
+
+
+@pytest.mark.parametrize("heading", ["interval_id", "period", "time_series"])
+def test_a_few_words_do_not_part_an_hour(read, heading):
+    assert_stops_and_can_be_chosen(read, timed(pooled(heading), "date and hour"))
+
+
+@pytest.mark.parametrize("label", [int, "e1_{}".format])
+def test_more_detectors_than_times_under_sumos_headings(read, label):
+    tables = [station(24, scale=1 - number / 100).assign(interval_id=label(number)) for number in range(30)]
+    table = timed(ORDERS["interleaved"](pd.concat(tables, ignore_index=True)), "SUMO's headings")
+    with pytest.raises(ValueError, match="^station must be set.*'interval_id' holds 30 stations"):
+        read(table)
+    assert read(table, station=label(0)).speed.values == pytest.approx(station(24)[SPEED].values)
+
+
+@pytest.mark.parametrize("labels", [("e1_0", "e1_1"), (1, 2)])
+def test_sumos_detectors_with_no_time_in_common_are_named(read, labels):
+    assert "2 in column 3, ` interval_id `" in notes(
+        read(timed(pooled("interval_id", labels, skip=240), "SUMO's headings"))
+    )
+
+
+def quarter(table):
+    return (seconds(table) // 900 % 96 + 1).astype(int)
+
+
+def midnight(table):
+    return table.when.dt.strftime("%F 00:00:00")  # as a workbook gives a date
+
+
+NUMBERED_TIMES = {
+    "intervals of a day": lambda t: {"timestamp": midnight(t), "interval_id": quarter(t)},
+    "periods by name": lambda t: {"date": midnight(t), "period": quarter(t).map("P{}".format)},
+    "minutes of an hour": lambda t: {"time": t.when.dt.strftime("%F %H:00"), "minute of hour": t.when.dt.minute},
+    "numbered days": lambda t: {"day no": t.when.dt.day, "time": t.when.dt.time},
+    "seconds beside a clock": lambda t: {"unix time": seconds(t) + 1.7e9, "time": t.when.dt.time},
+}
+
+
+@pytest.mark.parametrize("times", NUMBERED_TIMES)
+def test_numbers_that_the_time_needs_are_no_labels(read, times):
+    table = station(every="15min")
+    readings = read(table.assign(**NUMBERED_TIMES[times](table)).drop(columns="when"))
+    assert len(readings) == 240 and "labels" not in notes(readings)
+    both = pd.concat([table.assign(x="A"), table.assign(x="B")], ignore_index=True)
+    with pytest.raises(ValueError, match="^station must be set.*'x' holds 2 stations"):
+        read(both.assign(**NUMBERED_TIMES[times](both)).drop(columns="when"))
 
 
 def test_labels_that_are_valid_dates_are_no_second_date(read):

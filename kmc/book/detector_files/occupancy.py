@@ -23,12 +23,14 @@ def full_density(vehicle_length: float | None, units: Units, checked: bool) -> f
     return per_distance / vehicle_length
 
 
-def choose_unit(numbers: pd.DataFrame, column: Column, has_signs: bool, occupancy_unit: str | None) -> str:
+def choose_unit(numbers: pd.DataFrame, column: Column, has_signs: bool, formatted: bool, given: str | None) -> str:
     """Whether the occupancies, in the column `density`, are a percent or a fraction."""
-    if occupancy_unit:
-        return occupancy_unit
-    heading = word_set(column.heading)
     above_one = (numbers["density"] > 1).mean() > 0.05
+    if formatted and not above_one:  # a workbook's percentages are fractions, whatever its reader sees
+        return "fraction"
+    if given:
+        return given
+    heading = word_set(column.heading)
     if above_one or has_signs or heading & {"%", "percent", "pct", "cent"}:
         return "percent"
     if heading & {"fraction", "ratio", "share"}:

@@ -72,7 +72,7 @@ class _File:
         self.rows_are_lanes = False
         self.doubts = Doubts()
         self.dropped: dict[str, int] = {}
-        content, sheet = unpacking.content(name, options.sheet, options.decimal)
+        content, sheet, self.percentages = unpacking.content(name, options.sheet, options.decimal)
         self.lines, encoding = decoding.to_lines(content, name)
         self.table = table.find(self.lines)
         self.choices = {quantity: getattr(options, f"{quantity}_column") for quantity in QUANTITIES}
@@ -185,7 +185,9 @@ class _File:
             full = occupancy.full_density(length, system, checked=bool(self.units))
         with self.doubts.noted():
             has_signs = cells["density"].str.contains("%").any()
-            unit = occupancy.choose_unit(numbers, self.columns["density"], has_signs, self.options.occupancy_unit)
+            column = self.columns["density"]
+            formatted = column.place in self.percentages
+            unit = occupancy.choose_unit(numbers, column, has_signs, formatted, self.options.occupancy_unit)
         share = numbers["density"] / (100 if unit == "percent" else 1)
         note = f"The occupancy is read as a {unit}, and a loop that is always covered has {full:.0f} {system.density}."
         return numbers.assign(density=share * full), [note]

@@ -95,8 +95,7 @@ def require_usual_speed(road: pd.DataFrame, columns: Columns, units: Units) -> N
     speed = road["speed"].median() * units.per_speed
     if speed > USUAL_SPEED[units.name]:
         suspects = "units or speed_column" if "speed" in columns else "units, interval or lanes"
-        if "density" in columns and columns["density"].is_occupancy:
-            suspects = f"occupancy_unit, vehicle_length, {suspects}"
+        suspects = _with_occupancy(suspects, columns)
         raise ValueError(f"{suspects} must be wrong, since the median speed comes to {speed:.4g} {units.speed}")
 
 
@@ -104,16 +103,22 @@ def require_one_lane(road: pd.DataFrame, columns: Columns, lanes: int | None) ->
     """Stop if the bulk of the readings cannot be one lane of a road. A few wild rows decide nothing."""
     ratio = (road["flow"] / (3600 * road["density"] * road["speed"])).median()
     if not 0.75 < ratio < 1.33:
+        suspects = _with_occupancy("interval, lanes or units", columns)
         raise ValueError(
-            f"interval, lanes or units must be set to suit the file, since its flow comes to {ratio:.3g} times "
+            f"{suspects} must be set to suit the file, since its flow comes to {ratio:.3g} times "
             "density × speed. To leave out one of the three, set flow_column, speed_column or density_column to 0."
         )
     busy = busy_flow(road["flow"].to_numpy())
-    suspects = "lanes or interval" if "flow" in columns else "lanes or density_column"
+    suspects = "lanes or interval" if "flow" in columns else _with_occupancy("lanes or density_column", columns)
     if not EMPTY_LANE < busy < (IMPOSSIBLE_LANE if lanes else BUSY_LANE):
         raise ValueError(
             f"{suspects} must be set to suit the file, since a busy lane comes to {busy:,.0f} vehicles an hour"
         )
+
+
+def _with_occupancy(suspects: str, columns: Columns) -> str:
+    by_occupancy = "density" in columns and columns["density"].is_occupancy
+    return f"occupancy_unit, vehicle_length, {suspects}" if by_occupancy else suspects
 
 
 def impossible(road: pd.DataFrame) -> pd.Series:

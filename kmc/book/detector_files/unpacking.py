@@ -27,8 +27,8 @@ class _Refusal(ValueError):
     """One of our own messages, as against whatever a library raises on a damaged file."""
 
 
-def content(name: str, sheet: str | int | None, decimal: str | None) -> tuple[bytes, str]:
-    """The table as bytes of text, and the title of its sheet if it came from a workbook."""
+def content(name: str, sheet: str | int | None, decimal: str | None) -> tuple[bytes, str, set[int]]:
+    """The table as bytes of text. A workbook adds its sheet's title, and the columns formatted as percentages."""
     try:
         path = Path(name).expanduser()
         if not path.is_file():
@@ -45,7 +45,7 @@ def content(name: str, sheet: str | int | None, decimal: str | None) -> tuple[by
         raise ValueError(f"data is an old workbook or a nested archive, {name!r}. Save its table as CSV or .xlsx.")
     if sheet is not None:
         raise ValueError(f"sheet is for a workbook, and {name!r} is none")
-    return found, ""
+    return found, "", set()
 
 
 def _read(file: IO[bytes]) -> bytes:
@@ -77,7 +77,7 @@ def _is_workbook(found: bytes) -> bool:
     return found.startswith(_ZIP) and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(found)).namelist()
 
 
-def _sheet_as_text(workbook: bytes, sheet: str | int | None, decimal: str | None) -> tuple[bytes, str]:
+def _sheet_as_text(workbook: bytes, sheet: str | int | None, decimal: str | None) -> tuple[bytes, str, set[int]]:
     import openpyxl  # slow to import, and seldom needed
 
     _require_within_limit(sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(workbook)).infolist()))
@@ -98,7 +98,13 @@ def _sheet_as_text(workbook: bytes, sheet: str | int | None, decimal: str | None
             width = max(width, len(cells))
             writer.writerow(cells + [""] * (width - len(cells)) if cells else [])
             _require_within_limit(text.tell())
-    return text.getvalue().encode(), chosen.title
+        return text.getvalue().encode(), chosen.title, _percentages(chosen)
+
+
+def _percentages(sheet: Any) -> set[int]:
+    """The columns that show 5% and hold 0.05. A sign in quotes, or after a backslash, is mere text."""
+    numbers = (cell for row in sheet.iter_rows(max_row=1000) for cell in row if isinstance(cell.value, float))
+    return {cell.column - 1 for cell in numbers if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)}
 
 
 def _choose(sheets: list[Any], sheet: str | int | None) -> Any:

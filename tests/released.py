@@ -28,10 +28,10 @@ AT_E1C11FA = AT_25FEA15 | {
     "sheet vehicle_length occupancy_unit reach duration replicas seed output",
 }
 # The commits whose notebooks readers have saved, with each notebook's parameters.
-RELEASES = {"25fea15": AT_25FEA15, "e1c11fa": AT_E1C11FA}
+RELEASES = {"25fea15": AT_25FEA15, "e1c11fa": AT_E1C11FA, "2f52f43": AT_E1C11FA}
 
 # After the chapter's name and an underscore. A .png has a .pdf beside it, and a .nc has a .csv.
-# released_files.json has the columns, variables and attributes of every file that commit e1c11fa wrote.
+# released_files.json has the columns, variables and attributes of every file that commit 2f52f43 wrote.
 FILES = {
     "algorithms": "sketches.csv metropolis.png events.nc times.nc rates.csv",
     "benchmark": "engines.png slopes.csv engines.nc curves.csv",
@@ -82,7 +82,7 @@ SIGNATURES = {
     "theory.solve_ode": "model, density, times, *, progress=None",
     "theory.solve_pde": "model, density, times, *, points=None, progress=None",
     "theory.solve_residue_pde": "model, density, times, *, points=None, progress=None",
-    "plots.diagrams": "curves, compare=None, *, checks=None",
+    "plots.diagrams": "curves, compare=None, *, checks=None, pairs=True",
     "plots.panels": "rows=1, columns=1, height=2.7, **options",
     "plots.space_time": "ax, field, title=''",
     "book.Chapter": "name, namespace, names",
@@ -113,4 +113,8 @@ SIGNATURES = {
     "book.read_detectors": "path, units=None, *, flow_column=None, speed_column=None, density_column=None, "
     "lanes=None, interval=None, decimal=None, station=None, station_column=None, sheet=None, vehicle_length=None, "
     "occupancy_unit=None",
+    "corridor.capacity": "model, features, *, seed=None",
+    "corridor.queue": "run, *, units, below=None, box_cells=20, box_seconds=None",
+    "corridor.speed_map": "run, *, units, box_cells=20, box_seconds=None",
+    "corridor.travel_time": "run, first=0, end=None",
 }

@@ -83,7 +83,7 @@ def test_a_saved_notebook_runs_and_todays_writes_all_that_it_did(case, tmp_path,
         assert list(papermill.inspect_notebook(copy)) == RELEASES[release][name].split()
         then = files_of(copy, extra, release)
         assert then and lacking(now, then) == {}, release
-        if release == "e1c11fa":
+        if release == "2f52f43":
             assert lacking(then, pinned) == {}
 
 

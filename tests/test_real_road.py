@@ -9,7 +9,7 @@ import pandas as pd
 import papermill.cli
 import pytest
 import xarray as xr
-from chapters import ROOT, prose
+from chapters import ROOT, prose, run
 
 import kmc
 from kmc.book import freeway_summary, read_detectors
@@ -128,6 +128,39 @@ def test_no_gap_is_reported_without_a_mismatch_or_without_congestion(highest, ra
     assert road._replace(flow=road.flow / ratio).congestion(greenshields_sweep()) is None
 
 
+def jammed_road(speed_share, flow_share):
+    """Greenshields' road at a share of the sweep's speeds, with a share of density × speed as its measured flow."""
+    density = np.linspace(0.0005, 0.9995, 1000)
+    speed = speed_share * 4 * (1 - density)
+    return Readings(density, speed, flow_share * 3600 * density * speed, US, True, {}, [])
+
+
+# The top's bin is at 0.495 cars a cell, so the congested readings have a mean of (1.5 × 0.495 + 1)/2, or 209 veh/mi.
+@pytest.mark.parametrize(
+    ("speed_share", "flow_share", "said"),
+    [
+        (1, 0.8, "is 125% of the measured flow, and 125% in bands.* 25% above .* denser .* shorter .* slower"),
+        (1, 1.25, "is 80% of the measured flow, and 80% in bands.* 20% below .* thinner .* longer .* faster"),
+        (0.8, 1.25, "lies within 1% of those readings"),
+        (0.85, 1.25, "they have 209 veh/mi, and so has the model.$"),
+        (2, 1.25, "60% below .* is more than the model carries at any density.$"),
+        (1, 1, "^These readings show no such gap"),
+    ],
+)
+def test_what_is_said_of_a_queue_follows_the_readings(speed_share, flow_share, said):
+    road = jammed_road(speed_share, flow_share)
+    assert re.search(said, report.congestion(road, road.congestion(greenshields_sweep())))
+
+
+def test_the_curves_are_extrapolated_on_both_sides_of_the_readings():
+    assert "rows lie at 50 to 120 veh/mi. At other densities" in report.coverage(noisy_road(120, 50))
+
+
+def test_what_holds_only_of_the_bins_is_said_of_the_bins():
+    road = from_bins(freeway_summary())
+    assert "A bin's mean flow differs" in report.origin(road) and "The bins lie at" in report.coverage(road)
+
+
 def test_a_short_file_has_a_capacity():
     density = np.append(np.linspace(3, 90, 80), [80] * 5)  # in veh/km
     road = road_of(density * 1.609344, 105 / np.sqrt(1 + (density / 27) ** 4) / 1.609344)
@@ -195,6 +228,18 @@ def test_the_chapter_says_what_the_freeways_flow_in_congestion_means_for_a_queue
     assert re.search(r"is 11[23]% of the measured flow.* lies 1[1-5]% above", text)
     assert re.search(r"they have 6\d veh/mi, whereas the model has (7[7-9]|8\d)\..* denser .* shorter .* slower", text)
     assert "Caution" not in text
+
+
+def test_the_cautions_show_though_the_reader_ignores_warnings(tmp_path, monkeypatch):
+    density = np.linspace(50, 120, 100)
+    pd.DataFrame({"density": density, "speed (mph)": s3_speed(density)}).to_csv(tmp_path / "jam.csv", index=False)
+    monkeypatch.setenv("PYTHONWARNINGS", "ignore")
+    result = run("real_road", tmp_path, "-y", "{data: jam.csv, duration: 1, replicas: 1}")
+    assert result.returncode == 0, result.stderr
+    text = prose(tmp_path)
+    slow, no_light_traffic = re.findall(r"\*\*Caution:\*\* (.*)", text)
+    assert "metres a second" in slow and "too little light traffic" in no_light_traffic
+    assert not re.search(r"\bnan\b", text)
 
 
 def test_the_chapter_on_a_file_and_the_commands_that_it_prints(tmp_path, execute):

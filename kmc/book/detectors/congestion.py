@@ -22,6 +22,7 @@ class Congestion(NamedTuple):
     flow: float  # the mean of those readings, in cars per hour
     density: float  # their mean, in cars per cell
     model_density: float  # at which the model's queue has that flow
+    model_capacity: float  # if it is below that flow, the model has no such queue
 
 
 def compare(
@@ -39,12 +40,12 @@ def compare(
     bands = merged_bins(density, _BAND, coverage.enough)
     by_band = np.bincount(bands, product) / np.bincount(bands, flow) - 1
     model_excess = np.sum(3600 * density * simulated_speed(sweep, density)) / flow.sum() - 1
-    queue = _queue_density(sweep, flow.mean())
-    return Congestion(excess, by_band.min(), by_band.max(), model_excess, flow.mean(), density.mean(), queue)
+    queue = _queue(sweep, flow.mean())
+    return Congestion(excess, by_band.min(), by_band.max(), model_excess, flow.mean(), density.mean(), *queue)
 
 
-def _queue_density(sweep: xr.Dataset, flow: float) -> float:
-    """The highest density at which the simulated road carries this flow, or that of its capacity if it never does."""
+def _queue(sweep: xr.Dataset, flow: float) -> tuple[float, float]:
+    """The highest density at which the simulated road carries this flow or else its capacity, and that capacity."""
     density = np.linspace(1, 0, 2001)
     flows = 3600 * density * simulated_speed(sweep, density)
-    return float(density[np.argmax(flows >= min(flow, flows.max()))])
+    return float(density[np.argmax(flows >= min(flow, flows.max()))]), float(flows.max())

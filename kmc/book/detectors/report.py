@@ -33,8 +33,9 @@ def origin(road: Readings) -> str:
         notes = [*road.notes, f"**Rows used: {len(road.density):,}. Rows dropped: {dropped}.**"]
     mismatch = np.median(abs(road.flow / (3600 * road.density * road.speed) - 1))
     if mismatch > 0.01:
+        flow = "The flow" if road.bins is None else "A bin's mean flow"
         notes.append(
-            f"The flow differs from density × speed, typically by {mismatch:.0%}. The fits use speed and density, "
+            f"{flow} differs from density × speed, typically by {mismatch:.0%}. The fits use speed and density, "
             "and another pair of columns would give other fits."
         )
     if overfull := np.sum(road.density > 1):
@@ -53,9 +54,9 @@ def fixes_slowdown(road: Readings) -> bool:
 def coverage(road: Readings) -> str:
     """Whether the densities are spread widely enough to fix the slowdown."""
     _, light, congested, enough, shows_top = road.coverage()
-    highest = f"{road.density.max() * road.units.per_density:.0f} {road.units.density}"
+    densities = _span(road.density * road.units.per_density, ".0f")
     kind = "rows" if road.observed else "points"
-    text = f"Of the {kind}, {light:,} are light and {congested:,} are congested; we ask for {enough} of each. "
+    text = f"The light {kind} number {light:,}, and the congested ones {congested:,}; we ask for {enough} of each. "
     if congested < enough:
         text += "**There is too little congestion to fix the slowdown g in a jam.** "
         if shows_top:
@@ -64,7 +65,8 @@ def coverage(road: Readings) -> str:
             text += "The curves describe the traffic that was seen, but not the capacity or the jammed branch. "
     if light < enough:
         text += "**There is too little light traffic to fix the top speed or the capacity.** "
-    return f"{text}Beyond {highest}, where the readings end, every curve is an extrapolation."
+    text += f"The {kind if road.bins is None else 'bins'} lie at {densities} {road.units.density}. "
+    return f"{text}At other densities, every curve is an extrapolation."
 
 
 def values(road: Readings, fits: Fits) -> str:
@@ -121,10 +123,10 @@ def flatness(road: Readings) -> str:
     found = road.coverage()
     if not found.shows_top:
         return "These readings do not show the top of the flow curve, so there is no capacity to compare."
-    seen, per_speed = found.top, road.units.per_speed
+    speeds = _span(np.array([found.top.slowest, found.top.fastest]) * road.units.per_speed, ".0f")
     return (
-        f"The road's flow is within 5% of its capacity at speeds from {seen.slowest * per_speed:.0f} to "
-        f"{seen.fastest * per_speed:.0f} {road.units.speed}. The wider that range, the less a critical speed means."
+        f"The road's flow is within 5% of its capacity at {speeds} {road.units.speed}. "
+        "The wider that range, the less a critical speed means."
     )
 
 
@@ -135,19 +137,28 @@ def congestion(road: Readings, jam: Congestion | None) -> str:
             "These readings show no such gap. That checks nothing if they hold little congestion, or only two of the "
             "three quantities."
         )
+    bands = _span(1 + np.array([jam.least, jam.most]), ".0%")
     side = "above" if jam.model_excess > 0 else "below"
-    seen = round(jam.density * road.units.per_density)
-    modelled = round(jam.model_density * road.units.per_density)
-    denser = jam.model_density > jam.density
-    packed, length, pace = ("denser", "shorter", "slower") if denser else ("thinner", "longer", "faster")
+    gap = f"{abs(jam.model_excess):.0%} {side}" if abs(jam.model_excess) > 0.01 else "within 1% of"
     return (
         f"In congestion, above 1.5 times the critical density, density × speed is {1 + jam.excess:.0%} of the measured "
-        f"flow, and from {1 + jam.least:.0%} to {1 + jam.most:.0%} in bands of density. **The calibrated flow lies "
-        f"{abs(jam.model_excess):.0%} {side} those readings.** At their mean flow of {jam.flow:,.0f} veh/h they have "
-        f"{seen} {road.units.density}, whereas the model has {modelled}. So behind a bottleneck that passes this flow, "
-        f"**the model's queue is {packed} than the readings say:** the same vehicles make a {length} queue, and its "
-        f"tail moves upstream at a {pace} pace. The total delay is the same, because the demand and the bottleneck's "
-        "flow set it."
+        f"flow, and {bands} in bands of density. **The calibrated flow lies {gap} those readings.** {_queue(road, jam)}"
+    )
+
+
+def _queue(road: Readings, jam: Congestion) -> str:
+    if jam.model_capacity < jam.flow:
+        return f"Their mean flow of {jam.flow:,.0f} veh/h is more than the model carries at any density."
+    seen = round(jam.density * road.units.per_density)
+    modelled = round(jam.model_density * road.units.per_density)
+    text = f"At their mean flow of {jam.flow:,.0f} veh/h they have {seen} {road.units.density}"
+    if modelled == seen:
+        return f"{text}, and so has the model."
+    packed, length, pace = ("denser", "shorter", "slower") if modelled > seen else ("thinner", "longer", "faster")
+    return (
+        f"{text}, whereas the model has {modelled}. So behind a bottleneck that passes this flow, **the model's queue "
+        f"is {packed} than the readings say:** the same vehicles make a {length} queue, and its tail moves upstream at "
+        f"a {pace} pace. The total delay is the same, because the demand and the bottleneck's flow set it."
     )
 
 
@@ -158,6 +169,11 @@ def critical_share(road: Readings, free: Fit) -> str:
         return "These readings do not show the road's critical speed."
     share = found.top.speed / free.values["rate"]
     return f"On the road they keep {share:.2f} of the top speed that was fitted with the free slowdown."
+
+
+def _span(values: np.ndarray, form: str) -> str:
+    least, most = format(values.min(), form), format(values.max(), form)
+    return least if least == most else f"{least} to {most}"
 
 
 def _refined(density: np.ndarray, speed: np.ndarray) -> Top:

@@ -6,21 +6,21 @@ OLDEST := 3.11.2
 NEWEST := 3.14
 UPGRADE ?= --upgrade
 
-.PHONY: book pdf test lint lint-js bench notebooks check-pages check-build check-latex check-compiler check-released check-install check-pins pins
+.PHONY: setup book pdf test lint lint-js bench notebooks check-pages check-build check-latex check-compiler check-released check-install check-pins pins
 
-book: $(READY)
+book: setup
 	$(BIN)/jb build -W --keep-going book
 
-pdf: $(READY)
+pdf: setup
 	$(BIN)/jb build -W --keep-going --builder latex book
 	cd book/_build/latex && latexmk -pdfxe -interaction=nonstopmode -halt-on-error -quiet nonlocal-traffic-kmc.tex
 	cp book/_build/latex/nonlocal-traffic-kmc.pdf book/_build/
 
 # The workers fill the cores, so threads of linear algebra would only wait for each other.
-test: $(READY)
+test: setup
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-lint: $(READY)
+lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m book._cell_format --check
@@ -29,33 +29,33 @@ lint: $(READY)
 lint-js:
 	cd book/_ext/live_ring && npm ci --ignore-scripts --no-audit --no-fund && npm run lint
 
-bench: $(READY)
+bench: setup
 	$(BIN)/pip install --quiet rebop==0.9.2 || echo "rebop could not be installed; its row will be skipped"
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
-notebooks: $(READY)
+notebooks: setup
 	$(BIN)/python -m book._cell_format
 	$(BIN)/python -m book._notebook_export
 
-check-pages: $(READY)
+check-pages: setup
 	$(BIN)/pytest -m browser
 
-check-build: $(READY)
+check-build: setup
 	$(BIN)/pytest -n 2 -m building
 
-check-latex: $(READY)
+check-latex: setup
 	KMC_DRAFT=1 $(BIN)/jb build -W --keep-going --builder latex book
 
-check-compiler: $(READY)
+check-compiler: setup
 	$(BIN)/pytest -n 2 -m recompiling
 
-check-released: $(READY)
+check-released: setup
 	$(BIN)/pytest -n 2 -m released
 
-check-install: $(READY)
+check-install: setup
 	$(BIN)/pytest -m packaging
 
-check-pins: $(READY)
+check-pins: setup
 	mkdir -p build && grep == requirements.txt > build/pins.txt
 	for version in $(OLDEST) $(NEWEST); do for platform in linux windows aarch64-apple-darwin; do \
 		echo "Python $$version, $$platform"; \
@@ -64,7 +64,7 @@ check-pins: $(READY)
 			--requirement build/pins.txt || exit 1; \
 	done; done
 
-pins: $(READY)
+pins: setup
 	mkdir -p build && grep == requirements.txt > build/pins.txt
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra book --extra cluster --extra dev $(UPGRADE) --universal \
 		--python-version $(OLDEST) --fork-strategy fewest --no-header --no-annotate --output-file build/pins.txt
@@ -72,7 +72,12 @@ pins: $(READY)
 		cat build/pins.txt; } > requirements.txt
 	$(MAKE) check-pins
 
+# The first step may empty .venv, so only a second make can tell whether the pins must be installed.
+setup:
+	@$(PYTHON) book/_environment.py $(OLDEST) $(NEWEST) $(if $(findstring command,$(origin PYTHON)),--chosen)
+	@$(MAKE) --silent $(READY)
+
 $(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
+	@echo "Installing requirements.txt into .venv"
 	$(BIN)/pip install --quiet --requirement requirements.txt
 	touch $@

@@ -30,10 +30,13 @@ sphinx:
     - sphinx.ext.githubpages
     - sphinx.ext.napoleon
   local_extensions:
+    wrong_folder: book/_ext  # first, and as seen from the link to this file at the top level
     execution: _ext
     live_ring: _ext
     output_folder: _ext
     print_pages: _ext
+    search_order: _ext
+    unique_ids: _ext
     web_pages: _ext
   config:
     nb_execution_raise_on_error: true

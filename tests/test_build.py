@@ -2,10 +2,12 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -102,3 +104,53 @@ def test_a_killed_kernel_is_named(build, tmp_path):
     kernel.kill()
     assert "first.md failed: Kernel died" in process.communicate(timeout=60)[0]
     assert process.returncode != 0
+
+
+def test_a_page_that_uses_pyplot_is_the_same_under_any_matplotlibrc(build, tmp_path):
+    settings = tmp_path / "matplotlibrc"
+    settings.write_text("text.usetex: True\ntext.color: white\nfigure.facecolor: black\nbackend: pdf")
+    pictures = []
+    for environment in {}, {"MATPLOTLIBRC": str(settings), "MPLBACKEND": "pdf"}:
+        process = build("import matplotlib.pyplot as plt\nplt.title('A title');", **environment)
+        output, _ = process.communicate(timeout=200)
+        assert process.returncode == 0, output
+        [picture] = (tmp_path / "my output" / "_build" / "html" / "_images").iterdir()
+        pictures.append(picture.read_bytes())
+        shutil.rmtree(tmp_path / "my output")
+    assert pictures[0] == pictures[1]
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """The real configuration and extensions, with one page."""
+    book = tmp_path / "book"
+    shutil.copytree(ROOT / "book" / "_ext", book / "_ext", ignore=shutil.ignore_patterns("__pycache__", "node_modules"))
+    for name in "_config.yml", "references.bib":
+        shutil.copyfile(ROOT / "book" / name, book / name)
+    (book / "_toc.yml").write_text("format: jb-book\nroot: index")
+    (book / "index.md").write_text("# The front page")
+    return tmp_path
+
+
+def jb_build(source, folder):
+    return subprocess.run([sys.executable, "-c", MAIN, "build", source], cwd=folder, capture_output=True, text=True)
+
+
+def test_a_build_of_the_top_level_gives_the_right_command_and_leaves_nothing(checkout):
+    for name in "_config.yml", "_toc.yml":
+        (checkout / name).symlink_to(f"book/{name}")
+    before = set(checkout.rglob("*"))
+    result = jb_build(".", checkout)
+    assert result.returncode != 0
+    assert result.stderr == "The book is in the folder book. Run: jb build book\n"
+    assert set(checkout.rglob("*")) == before
+
+
+@pytest.mark.parametrize("make_link", [Path.symlink_to, Path.write_text], ids=["links", "links as text"])
+def test_the_links_at_the_top_level_do_the_build_no_harm(checkout, make_link):
+    for name in "_config.yml", "_toc.yml":
+        make_link(checkout / name, f"book/{name}")
+    result = jb_build("book", checkout)
+    assert result.returncode == 0, result.stderr
+    assert "The front page" in (checkout / "book" / "_build" / "html" / "index.html").read_text("utf-8")
+    assert not (checkout / "_build").exists()

@@ -32,6 +32,8 @@ def call(*command, **options):
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_a_clean_install_runs_a_sweep(source, tmp_path):
     target = f"git+{ROOT.as_uri()}"
+    if source == "git" and not (ROOT / ".git").exists():
+        pytest.skip("a source archive is no repository")
     if source == "wheel":
         shutil.copytree(
             ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "_build", "__pycache__", "node_modules")

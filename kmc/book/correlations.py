@@ -30,6 +30,4 @@ def ring_flow(curve: xr.Dataset) -> xr.DataArray:
 def largest_percent(errors: np.ndarray, flow: xr.DataArray) -> float:
     """The largest of the errors at each density, in percent of the highest mean of `flow` (density, replica)."""
     highest = flow.values.mean(axis=1).max()
-    if highest == 0:
-        return 0.0
-    return float(100 * np.nanmax(np.abs(errors), initial=0) / highest)
+    return float(100 * np.abs(errors).max() / highest)

@@ -14,6 +14,7 @@ import kmc
 from kmc.corridor import Entrance, Exit, Signal, Zone, simulate
 from kmc.kernels import Average, Constant, Exponential, Linear
 from kmc.slowdowns import Arrhenius, Knee, Power
+from kmc.theory.open_exclusion import exact_current
 
 INF = math.inf
 PLAIN = kmc.Model(10, [], Power(0))
@@ -78,20 +79,22 @@ def test_a_sparse_road_weighs_its_cars_as_a_crowded_one_does():
     assert score(run.occupancy.values[:, -1] @ np.arange(64), chances @ exact.occupancy @ np.arange(8)) < 4
 
 
-def exact_current(cells, alpha, beta):
-    """Of the open exclusion process, over ω₀: Derrida, Evans, Hakim and Pasquier's formula."""
+@pytest.mark.parametrize("cells", [2, 3, 8])
+@pytest.mark.parametrize(("alpha", "beta"), [(0.6, 0.35), (0.05, 0.95), (0.3, 0.3), (2.5, 1)])
+def test_the_exact_current_is_that_of_the_master_equation(cells, alpha, beta):
+    exact = OpenRoad(replace(PLAIN, cells=cells), {0: 4 * alpha}, [(cells - 1, cells, beta)])
+    assert 4 * exact_current(cells, alpha, beta) == pytest.approx(exact.stationary() @ exact.passing[:, -1], rel=1e-9)
 
-    def z(n):
-        ballots = {p: p * math.comb(2 * n - 1 - p, n - 1) / n for p in range(1, n + 1)}
-        return sum(ways * sum(alpha**-k * beta ** (k - p) for k in range(p + 1)) for p, ways in ballots.items())
 
-    return z(cells - 1) / z(cells)
+@pytest.mark.parametrize(("name", "value"), [("cells", 1), ("alpha", 0), ("beta", -1)])
+def test_bad_input_to_the_exact_current_is_named(name, value):
+    with pytest.raises(ValueError, match=f"^{name}"):
+        exact_current(**{"cells": 5, "alpha": 0.5, "beta": 0.5, name: value})
 
 
 @pytest.mark.parametrize(("alpha", "beta", "limit"), [(0.2, 0.8, 0.16), (0.9, 0.3, 0.21), (0.8, 0.9, 0.25)])
 def test_the_three_phases_of_the_open_exclusion_process(alpha, beta, limit):
-    assert 14400 * exact_current(10, 0.6, 0.35) == pytest.approx(3268.7957)
-    assert exact_current(150, alpha, beta) == pytest.approx(limit, rel=0.01)
+    assert exact_current(10_000, alpha, beta) == pytest.approx(limit, rel=0.001)
     flows, _ = long_run(replace(PLAIN, cells=30), [Entrance(0, INF, 4 * alpha), Zone(29, 30, beta)])
     assert score(flows[:, -1], 14400 * exact_current(30, alpha, beta)) < 4
 

@@ -3,7 +3,9 @@
 A capacity is measured to a standard error of 1%, so it must lie within 4% of the truth.
 """
 
+import itertools
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +15,7 @@ from open_master import OpenRoad
 from rings import score
 
 import kmc
-from kmc.corridor import Entrance, Exit, Signal, Zone, capacity, parse, simulate
+from kmc.corridor import Entrance, Exit, Signal, Zone, bottleneck, capacity, forecast, parse, simulate, timetable
 from kmc.kernels import Average, Exponential, Linear
 from kmc.slowdowns import Arrhenius, Knee, Power
 
@@ -75,9 +77,93 @@ def test_a_closed_road_has_none(features):
     assert not capacity(PLAIN, features).any()
 
 
-def test_a_flow_too_small_to_measure_draws_a_warning():
+@pytest.mark.parametrize(
+    "features",
+    [
+        "Entrance(0, 0, rate=0.005)",
+        "Zone(5, 6, 1e-9)",
+        "Zone(0, 2, 0); Entrance(2, 0); Zone(5, 6, 1e-9)",
+        "Signal(3, 30, 30); Signal(7, 30, 30.01)",
+        "Signal(3, 30, 30); Signal(7, 60, 60.01)",
+    ],
+    ids=["few cars", "no car", "closed only before the entrance", "slow beat", "slow beat at two to one"],
+)
+def test_a_flow_that_is_too_small_or_changes_too_slowly_to_measure_draws_a_warning(features):
     with pytest.warns(RuntimeWarning, match="^features give a flow that has not settled"):
-        capacity(PLAIN, [Entrance(0, 0, rate=0.005)], seed=0)
+        capacity(WATCHFUL, features, seed=0)
+
+
+def test_signals_that_drift_give_the_flow_over_a_whole_beat():
+    """Their cycles of 9 s and 10 s come back into step every 90 s, so the master equation gives the mean."""
+    model = replace(WATCHFUL, cells=6)
+    chances = np.eye(2**6)[0]
+    for _ in range(2):  # the first beat forgets the start
+        cars = 0
+        for second in range(90):
+            reds = [(cell, cell + 1, 0) for cell, cycle in ((2, 9), (4, 10)) if second % cycle < 5]
+            road = OpenRoad(model, {0: 4}, reds)
+            chances, spent = road.evolve(chances, 1)
+            cars += spent @ road.passing[:, -1]
+    found = capacity(model, [Signal(2, 5, 4), Signal(4, 5, 5)], seed=0)
+    assert found.mean() == pytest.approx(3600 * cars / 90, rel=0.04) and round(found.duration / 3) % 90 == 0
+
+
+@pytest.fixture
+def scripted(monkeypatch):
+    """`capacity` on a road with no noise, where a function of the attempt gives each third's flow in cars a second."""
+
+    def scripted(flows, features=()):
+        attempts = itertools.count()
+
+        def simulate(model, road, duration, every, replicas, seed, start):
+            cars = np.cumsum([0, *flows(next(attempts))]) * every
+            passed = np.broadcast_to(cars[:, None], (replicas, 4, model.cells))
+            attrs = {"duration": duration, "seed": seed}
+            return xr.Dataset({"passed": (("replica", "time", "cell"), passed)}, attrs=attrs)
+
+        monkeypatch.setattr(bottleneck, "simulate", simulate)
+        return capacity(PLAIN, features)
+
+    return scripted
+
+
+@pytest.mark.parametrize("unsettled", [(1, 1.015, 1), (1, 0.985, 1), (1.05, 1, 1), (0.95, 1, 1)])
+def test_a_flow_that_still_drifts_is_measured_again_for_twice_as_long(scripted, unsettled):
+    at_once = scripted(lambda attempt: (1, 1, 1))
+    later = scripted(lambda attempt: (0.5, 0.5, 0.5) if attempt else unsettled)
+    assert later.values == pytest.approx(1800) and later.duration == 2 * at_once.duration
+
+
+def test_the_first_third_is_left_out_of_the_flow(scripted):
+    assert scripted(lambda attempt: (1.03, 1.002, 0.998)).values == pytest.approx(3600)
+
+
+def test_with_unequal_cycles_the_part_that_is_cut_off_is_a_small_share(scripted):
+    """The two thirds that are measured hold 50 of the longer cycle, so a part of one is at most 2% of them."""
+    found = scripted(lambda attempt: (1, 1, 1), [Signal(20, 300, 300), Signal(60, 500, 400)])
+    assert 2 * found.duration / 3 >= 50 * 900
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "features"),
+    [
+        ("model", replace(PLAIN, cells=13_000_000), []),
+        ("features", PLAIN, [Signal(50, 1e9, 1e9)]),
+        ("features", PLAIN, [Signal(50, 1e-4, 1e-4)]),
+        ("features", PLAIN, [Entrance(0, 0, rate=1e12)]),
+    ],
+    ids=["long road", "long cycle", "short cycle", "fast entrance"],
+)
+def test_past_a_limit_it_names_an_argument_of_its_own(name, model, features):
+    with pytest.raises(ValueError, match=f"^{name}") as raised:
+        capacity(model, features)
+    assert not re.search("every|duration|replicas", str(raised.value))
+
+
+def test_a_limit_that_only_a_longer_run_would_pass_leaves_a_rough_flow(monkeypatch):
+    monkeypatch.setattr(timetable, "MAX_SWITCHES", 2000)
+    with pytest.warns(RuntimeWarning, match="not settled to 1% in 1,500 s"):
+        capacity(WATCHFUL, [Entrance(0, 0, rate=0.005), Signal(5, 1, 1)], seed=0)
 
 
 def test_a_drawn_seed_is_recorded():
@@ -100,7 +186,12 @@ def test_bad_input_is_named(name, value):
 
 
 def predict(features, duration=1000):
-    return parse(features).predict(PLAIN, RING, duration, "us", 0)
+    return forecast.predict(PLAIN, parse(features), RING, duration, "us", 0)
+
+
+def test_saved_notebooks_get_the_same_prediction_from_the_list():
+    features = "Entrance(0, 3000); Zone(50, 100, 0.5)"
+    assert parse(features).predict(PLAIN, RING, 1000, "us", 0).identical(predict(features))
 
 
 def test_the_shock_waits_at_the_entrance_until_the_line_has_gone():

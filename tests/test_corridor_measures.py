@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+import tracemalloc
 import warnings
 from functools import cache
 from pathlib import Path
@@ -13,11 +14,11 @@ import xarray as xr
 from rings import score
 
 import kmc
-from kmc.corridor import Entrance, Exit, Signal, Zone, queue, simulate, speed_map, travel_time
+from kmc.corridor import Entrance, Exit, Signal, Zone, capacity, queue, simulate, speed_map, travel_time
 from kmc.kernels import Average, Constant
 from kmc.slowdowns import Knee, Power
 
-unwarned = pytest.mark.filterwarnings("ignore:run (has a queue|ends with)")
+unwarned = pytest.mark.filterwarnings("ignore:(run has a queue|run ends with|first is cell)")
 
 CELL = {"us": 22 / 5280, "metric": 22 * 0.3048 / 1000}  # in miles and kilometres
 NAMES = {"us": ("mi", "mph", "veh/mi"), "metric": ("km", "km/h", "veh/km")}
@@ -112,6 +113,65 @@ def test_small_boxes_find_the_standing_queue_at_a_signal():
     assert standing.min() > 8 and 240 * found.values == pytest.approx(standing, abs=2.01)
 
 
+@unwarned
+@pytest.mark.parametrize("jump", [1, 2, 3, 5])
+@pytest.mark.parametrize("box_cells", [1, 2, 3, 7, 20])
+def test_a_standing_queue_has_its_length_whatever_the_jump_and_the_box(jump, box_cells):
+    """Thirty cars stand J cells apart behind a closed cell. Only the box at either end can be misjudged."""
+    start = np.zeros(400)
+    start[301 - jump * np.arange(30)] = 1
+    run = simulate(plain(400, jump), [Zone(301, 302, 0)], 10, every=1, start=start, replicas=1, seed=0)
+    found = queue(run, units="us", below=5, box_cells=box_cells, box_seconds=2)
+    assert 240 * found.values == pytest.approx(30 * jump, abs=2 * (box_cells - 1) + 1e-9)
+    inside = slice(305 / 240 - 29 * jump / 240 + box_cells / 480, 300 / 240 - box_cells / 480)
+    density = speed_map(run, units="us", box_cells=box_cells).density.sel(position=inside)
+    assert density.size or 30 * jump < 2 * box_cells
+    assert density.values == pytest.approx(240 / jump)
+
+
+@pytest.mark.parametrize("jump", [2, 3])
+def test_the_guides_recipe_finds_the_long_jumpers_at_a_signal(jump):
+    road = "Entrance(0, {0: 600, 180: 0}); Signal(300, 600, 300)"
+    run = simulate(plain(400, jump), road, 900, every=1, replicas=4, seed=0)
+    cars = run.occupancy.sel(time=599).sum("cell").values
+    found = queue(run, units="metric", below=5, box_cells=1, box_seconds=2).max("time")
+    assert cars.min() > 15 and found.values == pytest.approx(cars * jump * CELL["metric"])
+
+
+@unwarned
+def test_boxes_of_unequal_length_each_count_for_their_own():
+    """A road of 50 cells is cut into boxes of 17, 16 and 17, and is full."""
+    run = simulate(plain(50), [Zone(49, 50, 0)], 10, every=1, start=np.ones(50), replicas=1)
+    found = queue(run, units="us", box_cells=17)
+    assert 240 * found.item() == pytest.approx(50) and 240 * found.resolution == pytest.approx(17)
+
+
+@unwarned
+def test_small_boxes_need_less_memory_than_the_result():
+    run = simulate(plain(1000), "Entrance(0, 600); Signal(900, 60, 30)", 2000, every=1, replicas=3, seed=0)
+    tracemalloc.start()
+    queue(run, units="us", below=5, box_cells=1, box_seconds=2)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < run.nbytes
+
+
+def test_a_map_of_too_many_boxes_is_refused_by_the_name_of_the_box(monkeypatch):
+    monkeypatch.setattr("kmc.corridor.boxes._MOST_BOXES", 1000)
+    with pytest.raises(ValueError, match="^box_cells or box_seconds must be larger"):
+        speed_map(small(), units="us", box_cells=1, box_seconds=2)
+
+
+@unwarned
+@pytest.mark.parametrize("name", ["speed_map", "queue"])
+@pytest.mark.parametrize("at_once", [1, 700])
+def test_working_in_strips_changes_nothing(name, at_once, monkeypatch):
+    run = simulate(plain(40, 2), "Entrance(0, 1500); Signal(30, 20, 10)", 101, every=2, replicas=2, seed=0)
+    whole = MEASURES[name](run, box_cells=3, box_seconds=7)
+    monkeypatch.setattr("kmc.corridor.stored.AT_ONCE", at_once)
+    assert whole.identical(MEASURES[name](run, box_cells=3, box_seconds=7))
+
+
 def test_light_traffic_in_a_slow_zone_is_no_queue():
     run = simulate(plain(300), [Entrance(0, 150), Zone(100, 300, 0.2)], 1200, every=10, replicas=3, seed=0)
     assert speed_map(run, units="us").speed[-1, -1] < 15 and queue(run, units="us").max() == 0
@@ -147,10 +207,40 @@ def test_a_queue_that_fills_the_road_and_still_grows_says_so():
     assert {warning.filename for warning in caught} == {__file__}
 
 
-def test_a_queue_that_is_shrinking_does_not_say_that_it_grows():
+@pytest.mark.parametrize("order", [1, -1])
+def test_only_a_queue_at_the_first_entrance_is_cut_short(order):
+    def warned(main, ramp):
+        road = [Entrance(0, main), Entrance(300, ramp), Zone(350, 400, 0.3)][::order]
+        with pytest.warns(RuntimeWarning) as caught:
+            queue(simulate(plain(400), road, 1200, every=10, replicas=2, seed=0), units="us")
+        return any("reaches back" in str(warning.message) for warning in caught)
+
+    assert warned(main=3000, ramp=0) and not warned(main=0, ramp=3000)
+
+
+def test_a_queue_that_is_shrinking_is_unfinished_but_does_not_say_that_it_grows():
     rush = [Entrance(0, {0: 0, 1400: 2500, 1750: 0}), Zone(350, 400, 0.3)]
-    length = queue(simulate(plain(400), rush, 2040, every=10, replicas=8, seed=0), units="us").mean("replica")
-    assert 0 < length[-1] < length.max()
+    with pytest.warns(RuntimeWarning, match="still queuing") as caught:
+        length = queue(simulate(plain(400), rush, 2040, every=10, replicas=8, seed=0), units="us").mean("replica")
+    assert 0 < length[-1] < length.max() and len(caught) == 1
+
+
+def test_a_line_at_a_meter_leaves_the_delay_unfinished_until_it_has_gone():
+    road = [Entrance(0, {0: 1500, 600: 0}, rate=0.1)]
+    short, long = (simulate(plain(100), road, duration, every=5, replicas=4, seed=0) for duration in (1500, 3600))
+    in_line = short.waiting[:, -1].mean().item()
+    with pytest.warns(RuntimeWarning, match=f"^run ends with about {in_line:.0f} cars still queuing.*unfinished"):
+        assert not queue(short, units="us").any()
+    assert not queue(long, units="us").any() and (long.delay > 1.1 * short.delay).all()
+
+
+def test_a_meters_rate_is_a_ceiling():
+    """The Guide's example: on a busy road, the ramp's cell is often full."""
+    road = [Entrance(0, 2400), Entrance(50, math.inf, rate=300 / 3600)]
+    run = simulate(plain(100), road, 3600, replicas=10, seed=0)
+    entered = (run.passed[:, -1, 50] - run.passed[:, -1, 49]).values
+    free = 1 - run.occupancy[:, :, 50].mean("time").values
+    assert score(entered - 300 * free, 0) < 4 < score(entered, 300)
 
 
 @pytest.mark.parametrize("name", MEASURES)
@@ -250,7 +340,16 @@ def test_a_travel_time_is_missing_where_no_car_makes_the_journey():
     assert found.sel(time=slice(0, 5)).notnull().all() and found.sel(time=slice(15, 18)).notnull().all()
     assert found.sel(time=slice(7.5, 12.5)).isnull().all() and found.sel(time=slice(19.5, 20)).isnull().all()
     diverted = simulate(plain(200), [Entrance(0, 900), Exit(50, 1), Entrance(90, 900)], 300, every=5, seed=0)
-    assert travel_time(diverted).isnull().all() and travel_time(diverted, 90)[:, 0].notnull().all()
+    with pytest.warns(RuntimeWarning, match="^first is cell 0, and no car goes from there to cell 200[^=]*$"):
+        assert travel_time(diverted).isnull().all()
+    assert travel_time(diverted, 90)[:, 0].notnull().all()
+
+
+def test_a_journey_from_before_the_first_entrance_draws_a_warning_that_gives_its_cell():
+    run = simulate(plain(100), [Entrance(40, 300), Entrance(10, 900)], 200, every=5, replicas=2, seed=0)
+    with pytest.warns(RuntimeWarning, match="^first is cell 0.*pass first=10") as caught:
+        assert travel_time(run).isnull().all()
+    assert caught[0].filename == __file__ and travel_time(run, first=10)[:, 0].notnull().all()
 
 
 @unwarned
@@ -272,6 +371,36 @@ def test_a_result_in_format_1():
     assert found.flow.item() == pytest.approx(360 * stored.passed[:, -1].mean())
     assert found.density.item() == pytest.approx(24 * stored.occupancy.integrate("time").mean())
     assert queue(stored, units="metric").shape == (2, 1) and travel_time(stored).shape == (2, 3)
+
+
+def layout(data):
+    """The dimensions, kind of number and attributes of each variable and coordinate."""
+    data = data.to_dataset() if isinstance(data, xr.DataArray) else data
+    return {name: (each.dims, each.dtype.kind, each.attrs) for name, each in data.variables.items()}
+
+
+def test_the_measures_keep_their_released_format():
+    run = small()
+    time = {"time": (("time",), "f", {"units": "min", "long_name": "time"})}
+    replica = {"replica": (("replica",), "i", run.replica.attrs)}
+    boxes, days = ("time", "position"), ("replica", "time")
+
+    found = speed_map(run, units="us")
+    assert found.attrs == run.attrs
+    assert layout(found) == time | {
+        "position": (("position",), "f", {"units": "mi"}),
+        "speed": (boxes, "f", {"units": "mph", "long_name": "speed", "top_speed": pytest.approx(60)}),
+        "flow": (boxes, "f", {"units": "veh/h", "long_name": "flow"}),
+        "density": (boxes, "f", {"units": "veh/mi", "long_name": "density"}),
+    }
+    sizes = {"resolution": pytest.approx(20 / 240), "box_seconds": 60, "below": pytest.approx(24)}
+    attrs = {"units": "mi", "long_name": "queue"} | sizes
+    assert layout(queue(run, units="us")) == time | replica | {"queue": (days, "f", attrs)}
+    attrs = {"units": "min", "long_name": "travel time", "first": 0, "end": 40}
+    assert layout(travel_time(run)) == time | replica | {"travel_time": (days, "f", attrs)}
+    found = capacity(plain(40), [], seed=3)
+    attrs = {"units": "cars/h", "long_name": "capacity", "duration": found.duration, "seed": 3}
+    assert layout(found) == replica | {"capacity": (("replica",), "f", attrs)} and len(found) == 4
 
 
 @pytest.mark.parametrize(

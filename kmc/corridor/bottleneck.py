@@ -6,7 +6,7 @@ Every stretch then carries all that it can, and the bottleneck is the place that
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ import xarray as xr
 
 from .. import _checks
 from ..model import Model, require
-from . import diagram, text
+from . import diagram, text, timetable
 from .call import simulate
 from .features import Entrance, Exit, Feature, Signal, Zone, on_road
 
@@ -24,6 +24,7 @@ _DRIFT = 0.01  # the share by which a settled flow may change from the second th
 _START = 0.04  # and from the first, since a start that is further out has not died away by the second
 _PRECISION = 0.01  # the greatest standard error, as a share of the flow
 _FEWEST_CARS = 100  # that each replica must count
+_LONGEST = _checks.MAX_SNAPSHOT_BYTES // (4 * _REPLICAS * 5) - 1  # cells, in four readings of five bytes for each
 _SHORTEST = 1000  # cells; a shorter road settles sooner, but needs as long to count its cars
 
 
@@ -31,8 +32,9 @@ def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | Non
     """Cars an hour through these zones and signals, when the entrance never runs short and the flow has settled.
 
     It simulates the road, and measures the last two thirds of the run. Until the thirds agree, and the standard error
-    is within 1%, it tries a run twice as long. It warns if the sixth falls short. A long road takes long to settle, so
-    the work grows as the square of its length.
+    is within 1%, it tries a run twice as long. It warns if the sixth falls short, or is too short for signals with
+    different cycles to drift out of step and back. A long road takes long to settle, so the work grows as the square of
+    its length.
 
     Args:
         model: The length of the road, and its rule.
@@ -46,20 +48,21 @@ def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | Non
     require(model)
     entrance, obstacles = _parts(on_road(text.parse(features) if isinstance(features, str) else features, model.cells))
     seed = _checks.seed(seed)
+    if model.cells > _LONGEST:
+        raise ValueError(f"model may have at most {_LONGEST:,} cells for its capacity, got {model.cells:,}")
     road = [entrance, *obstacles]
     suspects = _suspects(model, entrance.cell, obstacles)
     start = _busy_road(model, entrance.cell)
-    third = _first_third(model, entrance.cell, obstacles)
+    beat = _longest_beat(obstacles)
 
-    for _ in range(_ATTEMPTS):
+    for third in _thirds(model, road, _first_third(model, entrance.cell, obstacles), beat):
         run = simulate(model, road, 3 * third, every=third, start=start, replicas=_REPLICAS, seed=seed)
         passed = run.passed.values[:, :, suspects]
         narrowest = passed[:, 1].sum(axis=0).argmin()  # in the first third, which is not measured
         counts = np.diff(passed[:, :, narrowest])
         flow = 3600 * counts[:, 1:].mean(axis=1) / third
-        if _settled(counts):
+        if _closed(model, entrance, obstacles) or (third >= beat and _settled(counts)):
             break
-        third *= 2
     else:
         message = f"features give a flow that has not settled to 1% in {run.duration:,.0f} s, so it is rough."
         warnings.warn(message, RuntimeWarning, stacklevel=2)
@@ -107,12 +110,48 @@ def _first_third(model: Model, first: int, obstacles: Sequence[Feature]) -> floa
     return max(cycles) * max(math.ceil(seconds / max(cycles)), fewest)
 
 
+def _longest_beat(obstacles: Sequence[Feature]) -> float:
+    """The longest that two signals take to drift out of step and back, in seconds, or 0 if none drift.
+
+    Cycles whose ratio is nearly a simple fraction drift slowly, and meanwhile give a flow that only seems steady.
+    """
+    signals = [feature for feature in obstacles if isinstance(feature, Signal) and feature.red and feature.green]
+    cycles = np.unique([signal.red + signal.green for signal in signals])
+    shorter, longer = (cycles[index] for index in np.triu_indices(len(cycles), 1))
+    turns = np.arange(1, 11)[:, None] * longer / shorter  # of the shorter cycle, in one to ten of the longer
+    slip = abs(turns - turns.round())
+    return float((longer / np.where(slip > 1e-9, slip, np.inf)).max(initial=0))
+
+
+def _thirds(model: Model, road: Sequence[Feature], shortest: float, beat: float) -> Iterator[float]:
+    """A third of each run to try, in seconds and within the limits. It is whole beats, once one will fit."""
+    for attempt in range(_ATTEMPTS):
+        third = shortest * 2**attempt
+        if 0 < beat <= third:
+            third = beat * math.ceil(third / beat)
+        try:
+            timetable.require_within_limits(model, road, 3 * third)
+        except ValueError:
+            if attempt:
+                return
+            raise ValueError(
+                f"features need a run of {3 * third:.3g} s on this model, which holds too many jumps, entries or "
+                "switches to simulate. Look for a signal's cycle or an entrance's rate that is extreme"
+            ) from None
+        yield third
+
+
+def _closed(model: Model, entrance: Entrance, obstacles: Sequence[Feature]) -> bool:
+    """Whether no car can ever get through. A count of none does not show that, since the flow may only be small."""
+    ends = [each.end for each in obstacles if isinstance(each, Zone) and not each.factor]
+    ends += [each.cell + 1 for each in obstacles if isinstance(each, Signal) and not each.green]
+    return max(ends, default=0) > entrance.cell or entrance.rate == 0 or not model.slowdown_at(0)
+
+
 def _settled(counts: np.ndarray) -> bool:
     """Whether these counts of cars, over (replica, third of the run), show one steady flow precisely."""
     first, second, last = counts.T
     measured = counts[:, 1:]
-    if not measured.any():  # the road is closed
-        return True
     error = measured.std(ddof=1) / math.sqrt(measured.size)
     precise = 2 * measured.mean() >= _FEWEST_CARS and error <= _PRECISION * measured.mean()
     return precise and _agree(first, last, _START) and _agree(second, last, _DRIFT)

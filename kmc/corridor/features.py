@@ -34,7 +34,8 @@ class Entrance:
     """Cars arrive at random, `demand` an hour, and wait in line off the road.
 
     The first takes `cell`, when that is empty, at `rate` a second. This is the model's ω₀ by default, and less is a
-    ramp meter. With `demand=inf` the line never empties, which is the reservoir of the open exclusion process.
+    ramp meter. The rate is a ceiling, since no car enters while the cell is full. With `demand=inf` the line never
+    empties, which is the reservoir of the open exclusion process.
     """
 
     cell: int

@@ -5,6 +5,7 @@ A change in that flow is taken to travel at the top speed. Flows here are in car
 cell.
 """
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..model import Model
 from . import stored, timetable
 from .bottleneck import capacity
 from .boxes import length_unit
-from .features import Entrance, Zone
+from .features import Entrance, Feature, Zone, is_endless
 
 _STEPS = 3600
 
@@ -86,14 +87,21 @@ def _demanded(entrance: Entrance, times: np.ndarray) -> np.ndarray:
 
 
 def predict(
-    model: Model, entrance: Entrance, zone: Zone, sweep: xr.Dataset, duration: float, units: str, seed: int
-) -> xr.Dataset:
+    model: Model, features: Sequence[Feature], sweep: xr.Dataset, duration: float, units: str, seed: int
+) -> xr.Dataset | None:
     """The predictions from each `basis` for the zone's `capacity`: a measurement, and the factor times the ring's.
 
     `inlet` is the most that can enter. `delay` is the point queue's, with its standard error from the measured flows.
     `tail` is the shock's position over time, and `speed` is that of the cars behind it. With J > 1, the cars of a
     ring use cells that those of one entrance cannot, so the ring's `sweep` gives neither a capacity nor a shock.
+
+    There are none unless the features are just an entrance with a finite demand, and one fixed zone beyond it.
     """
+    entrances = [each for each in features if isinstance(each, Entrance) and not is_endless(each)]
+    zones = [each for each in features if isinstance(each, Zone) and not isinstance(each.factor, Mapping)]
+    if (len(features), len(entrances), len(zones)) != (2, 1, 1) or entrances[0].cell >= zones[0].first:
+        return None
+    entrance, zone = entrances[0], zones[0]
     wanted = system(units)
     times = np.linspace(0, duration, _STEPS + 1)
     approach = Approach(zone.first - entrance.cell, model.rate, times, _demanded(entrance, times))

@@ -4,14 +4,15 @@ Cars keep their order, so the nth car into a stretch of road is the nth out of i
 exit. So the road is cut at each of those, and a journey is followed from one section to the next.
 """
 
+import warnings
 from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 
 from .. import _checks
-from . import stored, text
-from .features import Entrance, Exit
+from . import intact, stored, text
+from .features import Entrance
 
 _NEAR = 120  # seconds, within which some car must pass for a moment to have a travel time
 
@@ -21,7 +22,8 @@ def travel_time(run: xr.Dataset, first: int = 0, end: int | None = None) -> xr.D
 
     The journey covers the cells from `first` to `end` − 1, like a `Zone`, and leaves out any wait in line off the road.
     It is that of the last car to have come to `first`, or else the next. Between readings, cars are taken to pass at
-    even intervals. It warns if the readings are too far apart for `speed_map`, or further apart than a typical journey.
+    even intervals. It warns if the readings are too far apart for `speed_map`, or further apart than a typical journey,
+    and if no car makes the journey at all.
 
     Args:
         run: A result of `simulate`, fresh or from a file.
@@ -33,17 +35,19 @@ def travel_time(run: xr.Dataset, first: int = 0, end: int | None = None) -> xr.D
         does not arrive within the run, or if no car goes that way within two minutes of the moment. The slowest
         journeys are the first to go missing, so take a mean over replicas with `skipna=False`.
     """
-    stored.require(run)
+    intact.require(run)
     cells = run.sizes["cell"]
     first = _checks.whole("first", first, 0, cells - 1)
     end = cells if end is None else _checks.whole("end", end, first + 1, cells)
-    ramps = {feature.cell for feature in text.parse(run.features) if isinstance(feature, Entrance | Exit)}
-    cuts = [first, *sorted(cell for cell in ramps if first < cell < end), end]
+    named = stored.ramps(run)
 
     times = run.time.values
     near = max(_NEAR, stored.spacing(run))
     seconds = np.zeros((run.sizes["replica"], len(times)))
     for so_far, passed, occupancy in zip(seconds, run.passed.values, run.occupancy.values, strict=True):
+        # The counts show any ramp that the features lack, as when scenarios have been joined.
+        ramps = named | set(np.flatnonzero(stored.joined(passed[[0, -1]], occupancy[[0, -1]])))
+        cuts = [first, *sorted(cell for cell in ramps if first < cell < end), end]
         for start, stop in pairwise(cuts):
             left = passed[:, stop - 1]
             came = left + occupancy[:, start:stop].sum(axis=1)
@@ -55,10 +59,20 @@ def travel_time(run: xr.Dataset, first: int = 0, end: int | None = None) -> xr.D
     known = seconds[~np.isnan(seconds)]
     typical = max(float(np.median(known)), (end - first) / run.rate) if known.size else np.inf
     stored.warn_if_far_apart(run, typical)
+    if not known.size:
+        _warn_of_no_journey(run, first, end)
 
     coords = {"replica": run.replica.variable, "time": stored.minutes(times)}
     attrs = {"units": "min", "long_name": "travel time", "first": first, "end": end}
     return xr.DataArray(seconds / 60, coords, ("replica", "time"), "travel_time", attrs)
+
+
+def _warn_of_no_journey(run: xr.Dataset, first: int, end: int) -> None:
+    message = f"first is cell {first}, and no car goes from there to cell {end} within the run, so no time is given."
+    entrances = [feature.cell for feature in text.parse(run.features) if isinstance(feature, Entrance)]
+    if entrances and first < min(entrances):
+        message += f" For a journey from the first entrance, pass first={min(entrances)}."
+    warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def _moment(times: np.ndarray, counts: np.ndarray, car: np.ndarray) -> np.ndarray:

@@ -1,25 +1,18 @@
 """A road's features, as `parse` returns them."""
 
-from collections.abc import Mapping
-
 import xarray as xr
 
 from ..model import Model
 from . import forecast
-from .features import Entrance, Feature, Zone, is_endless
+from .features import Feature
 from .text import parse as read
 
 
 class Layout(list[Feature]):
-    """A list of features. Its method serves the chapter `corridor`, and is no part of the public interface."""
+    """Only for saved notebooks, which call `predict` on the list from `parse`."""
 
     def predict(self, model: Model, ring: xr.Dataset, duration: float, units: str, seed: int) -> xr.Dataset | None:
-        """`forecast.predict`, if there is only an entrance with a finite demand, and one fixed zone beyond it."""
-        entrances = [each for each in self if isinstance(each, Entrance) and not is_endless(each)]
-        zones = [each for each in self if isinstance(each, Zone) and not isinstance(each.factor, Mapping)]
-        if (len(self), len(entrances), len(zones)) != (2, 1, 1) or entrances[0].cell >= zones[0].first:
-            return None
-        return forecast.predict(model, entrances[0], zones[0], ring, duration, units, seed)
+        return forecast.predict(model, self, ring, duration, units, seed)
 
 
 def parse(text: str) -> list[Feature]:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from .. import _checks
 from ..calibration.units import system
-from . import boxes, stored, text
+from . import boxes, intact, stored, text
 from .features import Entrance, is_endless
 
 _SHARE = 0.8  # of the speed at capacity. Traffic near capacity strays below that speed itself, with no queue.
@@ -23,7 +23,7 @@ def queue(
     slow zone is no queue. Cars in line off the road are not counted; they are the run's `waiting`.
 
     It warns if the readings are too far apart for `speed_map`, if the queue reaches back to the first entrance, or if
-    it is still growing when the run ends.
+    the run ends with cars still queuing, on the road or in line, so that its `delay` is unfinished.
 
     Args:
         run: A result of `simulate`, fresh or from a file.
@@ -37,24 +37,31 @@ def queue(
         The length over (replica, time), with times in minutes. The attribute `resolution` is the length of a box,
         `box_seconds` is how long one lasts, and `below` is the speed that was used.
     """
-    stored.require(run)
+    intact.require(run)
     wanted = system(units)
     diagram = stored.diagram_of(run)
     if below is None:
         below = _SHARE * float(diagram.speed[diagram.top]) * wanted.per_speed
     else:
         below = _checks.real("below", below, zero=False)
-    found = boxes.measure(run, box_cells, box_seconds)
+    found = boxes.cut(run, box_cells, box_seconds)
 
     speed = below / wanted.per_speed
-    slow = found.distance < speed * found.spent
-    dense = found.spent > diagram.density_at(speed) * found.area
-    queued = slow & dense
-    stored.warn_if_far_apart(run)
-    _warn_if_cut_short(run, found, queued)
-    _warn_if_growing(run, found, queued)
-
     lengths = np.diff(found.places) / wanted.per_density
+    entrances = [feature for feature in text.parse(run.features) if isinstance(feature, Entrance)]
+    first_box = np.searchsorted(found.places, min((each.cell for each in entrances), default=0), "right") - 1
+    length, car_seconds, at_entrance = np.zeros((3, run.sizes["replica"], len(found.times) - 1))
+    for strip in boxes.strips(run, found):
+        slow = strip.distance < speed * strip.spent
+        dense = strip.spent > diagram.density_at(speed) * strip.area
+        queued = slow & dense
+        length[strip.replica, strip.rows] = (queued * lengths).sum(axis=1)
+        car_seconds[strip.replica, strip.rows] = (queued * strip.spent).sum(axis=1)
+        at_entrance[strip.replica, strip.rows] = queued[:, first_box]
+    stored.warn_if_far_apart(run)
+    _warn_if_cut_short(run, found, entrances, at_entrance > 0)
+    _warn_if_unfinished(run, found, car_seconds / np.diff(found.times))
+
     attrs = {
         "units": boxes.length_unit(wanted),
         "long_name": "queue",
@@ -63,40 +70,44 @@ def queue(
         "below": below,
     }
     coords = {"replica": run.replica.variable, "time": found.time}
-    return xr.DataArray((queued * lengths).sum(axis=2), coords, ("replica", "time"), "queue", attrs)
+    return xr.DataArray(length, coords, ("replica", "time"), "queue", attrs)
 
 
-def _warn_if_cut_short(run: xr.Dataset, found: boxes.Boxes, queued: np.ndarray) -> None:
-    """A queue that has reached the first entrance can only grow off the road."""
-    entrances = [feature for feature in text.parse(run.features) if isinstance(feature, Entrance)]
+def _warn_if_cut_short(run: xr.Dataset, found: boxes.Boxes, entrances: list[Entrance], reached: np.ndarray) -> None:
+    """A queue that has `reached` the first entrance, over (replica, time), can only grow off the road."""
     if not entrances:
         return
     index = int(np.argmin([entrance.cell for entrance in entrances]))
-    box = np.searchsorted(found.places, entrances[index].cell, "right") - 1
     line = run.waiting.isel(entrance=index).sel(time=found.times[1:]).values
     has_line = (line >= _LINE) | is_endless(entrances[index])
-    count = (queued[:, :, box] & has_line).any(axis=1).sum()
+    count = (reached & has_line).any(axis=1).sum()
     if count:
         message = (
-            f"run has a queue that reaches back to the road's entrance, in {count} of {len(queued)} replicas. "
+            f"run has a queue that reaches back to the road's entrance, in {count} of {len(reached)} replicas. "
             "The queue's length leaves out the cars that then wait off the road."
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
-def _warn_if_growing(run: xr.Dataset, found: boxes.Boxes, queued: np.ndarray) -> None:
+def _warn_if_unfinished(run: xr.Dataset, found: boxes.Boxes, on_road: np.ndarray) -> None:
     """Judged by the cars in the queue and in line, at the end of the run and in its third quarter."""
-    on_road = (queued * found.spent).sum(axis=2) / np.diff(found.times)
     in_line = run.waiting.sum("entrance").sel(time=found.times[1:]).values
     cars = (on_road + in_line).mean(axis=0)
     since = 3 * (len(cars) - 1) // 4
     growth = cars[-1] - cars[2 * since // 3 : since + 1].max()  # a queue that comes and goes has been as long before
     # The cars that come in that time are a Poisson number, and the queue varies by chance about as much as they do.
-    passing = (found.distance[:, since + 1 :].sum(axis=1) / np.diff(found.places)).max()
-    chance = np.sqrt((passing + abs(growth) + 1) / len(queued))
+    passing = (run.passed.values[:, -1] - run.passed.values[:, found.readings[since + 1]]).max()
+    chance = np.sqrt((passing + abs(growth) + 1) / len(on_road))
     if growth > 3 * chance and cars[-1] > cars[since:].max() - chance:
         message = (
             f"run ends with a queue that still grows, on the road or in line: by {growth:,.0f} cars in the last "
-            f"{(found.times[-1] - found.times[since + 1]) / 60:,.3g} min. A longer run would find it longer."
+            f"{(found.times[-1] - found.times[since + 1]) / 60:,.3g} min. A longer run would find it longer, and the "
+            "delay is unfinished."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    elif cars[-1] >= _LINE and found.times[-1] == run.attrs.get("duration"):  # the delay is that of the whole run
+        message = (
+            f"run ends with about {cars[-1]:,.0f} cars still queuing, on the road or in line. So the delay is "
+            "unfinished: it leaves out the rest of their wait."
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)

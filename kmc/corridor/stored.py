@@ -10,27 +10,23 @@ import xarray as xr
 
 from .. import kernels, slowdowns
 from . import diagram, text
-from .features import Signal
+from .features import Entrance, Exit, Signal
 
+AT_ONCE = 250_000  # counts that a measure works on at a time, so that it needs little memory beside the result's
 _FAR_APART = 60  # seconds between readings, beyond which they miss much of a queue's coming and going
-_OVER = ("replica", "time", "cell")
-_ATTRIBUTES = {"cells", "jump", "rate", "kernel", "slowdown", "features"}
 _BUILT_IN: dict[str, Any] = {kind.__name__: kind for kind in (*kernels.BUILT_IN, *slowdowns.BUILT_IN)}
 
 
-def require(run: Any) -> None:
-    """Raise unless `run` is an open road's result. Any of its replicas will do, and any of its readings."""
-    if not isinstance(run, xr.Dataset):
-        raise TypeError(f"run must be a result of kmc.corridor.simulate, got {type(run).__name__}")
-    lacking = ({"passed", "occupancy", "waiting"} - set(run.data_vars)) | (_ATTRIBUTES - set(run.attrs))
-    if lacking:
-        raise ValueError(f"run must be a result of kmc.corridor.simulate, but it lacks {', '.join(sorted(lacking))}")
-    if run.passed.dims != _OVER or run.occupancy.dims != _OVER or not run.sizes["replica"]:
-        raise ValueError(f"run must be over {_OVER}. To keep one replica, write run.isel(replica=[0])")
-    if not np.array_equal(run.cell, np.arange(run.cells)):
-        raise ValueError(f"run must hold all the {run.cells:,} cells of its road, in order")
-    if run.sizes["time"] < 2 or not (np.diff(run.time) > 0).all():
-        raise ValueError("run must hold at least two readings, in order of time")
+def ramps(run: xr.Dataset) -> set[int]:
+    """The cells of the entrances and exits that the features name."""
+    return {feature.cell for feature in text.parse(run.features) if isinstance(feature, Entrance | Exit)}
+
+
+def joined(passed: np.ndarray, occupancy: np.ndarray) -> np.ndarray:
+    """The cars that entered at each cell, less those that turned off, between readings. All are over (time, cell)."""
+    so_far = passed.astype(np.int32) + occupancy.astype(np.int8)
+    so_far[:, 1:] -= passed[:, :-1].astype(np.int32)
+    return np.diff(so_far, axis=0)
 
 
 def spacing(run: xr.Dataset) -> float:

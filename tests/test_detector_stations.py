@@ -95,6 +95,22 @@ def test_labels_are_no_times_whatever_their_heading(read, times, labels, order):
     assert_stops_and_can_be_chosen(read, timed(ORDERS[order](pooled("interval_id", labels)), times), labels)
 
 
+FINE_TIMES = {
+    "a simulation's seconds": lambda t: {"sim_time": seconds(t)},
+    "steps": lambda t: {"time step": seconds(t) // 900},
+    "minutes": lambda t: TIMES["date and hour"](t) | {"minute": t.when.dt.minute},
+    "a clock": lambda t: {"time": t.when},
+}
+
+
+@pytest.mark.parametrize("heading", ["interval_id", "time_series"])
+@pytest.mark.parametrize("times", FINE_TIMES)
+def test_numbers_beside_a_time_finer_than_the_hour_are_labels(read, times, heading):
+    tables = [station(scale=1 / label, every="15min").assign(**{heading: label}) for label in (1, 2)]
+    table = pd.concat(tables, ignore_index=True)
+    assert_stops_and_can_be_chosen(read, table.assign(**FINE_TIMES[times](table)).drop(columns="when"), (1, 2))
+
+
 @pytest.mark.parametrize("heading", ["interval_id", "period", "time_series"])
 def test_a_few_words_do_not_part_an_hour(read, heading):
     assert_stops_and_can_be_chosen(read, timed(pooled(heading), "date and hour"))
@@ -128,6 +144,14 @@ NUMBERED_TIMES = {
     "intervals of a day": lambda t: {"timestamp": midnight(t), "interval_id": quarter(t)},
     "periods by name": lambda t: {"date": midnight(t), "period": quarter(t).map("P{}".format)},
     "minutes of an hour": lambda t: {"time": t.when.dt.strftime("%F %H:00"), "minute of hour": t.when.dt.minute},
+    "quarters by name": lambda t: TIMES["date and hour"](t) | {"period": t.when.dt.minute.map("Q{}".format)},
+    "quarters by number": lambda t: {"time": t.when.dt.strftime("%F %H:00"), "interval no": t.when.dt.minute // 15},
+    "minutes after a colon": lambda t: TIMES["date and hour"](t) | {"minute": t.when.dt.strftime(":%M")},
+    "hours under time": lambda t: {"date": midnight(t), "time": t.when.dt.hour, "period no": t.when.dt.minute},
+    "halves of a day": lambda t: {
+        "time": t.when.dt.strftime("%F %I:%M"),
+        "period": np.where(t.when.dt.hour < 12, "a.m.", "p.m."),
+    },
     "numbered days": lambda t: {"day no": t.when.dt.day, "time": t.when.dt.time},
     "seconds beside a clock": lambda t: {"unix time": seconds(t) + 1.7e9, "time": t.when.dt.time},
 }

@@ -6,14 +6,16 @@ import pandas as pd
 
 from ...calibration.coverage import MIN_ROWS
 from .headings import SECONDS, word_set
-from .numerals import is_number, starts_as_a_number
+from .numerals import is_number
 
-_COARSE = {"hour", "hr", "minute", "min", "interval", "period"}  # which may hold several readings
+_UNITS = {"hour", "hr", "minute", "min"}
+_COARSE = {*_UNITS, "interval", "period"}  # which may hold several readings
 _WITHIN_A_DAY = {"time", "timestamp", "datetime", "epoch", *_COARSE}
 _ENDS = {"begin", "start", "end"}  # of an interval, or else of a stretch of road
 _DURATIONS = {"travel", "journey", "duration", "delay"}
 _CALENDAR = {"date", "day", "weekday", "week", "month", "quarter", "year"}
-_OF_TIME = {*_WITHIN_A_DAY, *_CALENDAR, *_ENDS, *SECONDS, "of"}
+_OF_TIME = {*_WITHIN_A_DAY, *_CALENDAR, *_ENDS, *SECONDS}
+_NAMING = {"id", "name"}
 _WRITTEN_DATE = re.compile(r"\b\d{1,4}([-/.年]\d\d?[-/.月]|[-/. ]+[^\W\d]{3,9}[-/. ]+)\d{1,4}日?|\w+ \d\d?, \d{4}")
 _DATE_IN_DIGITS = re.compile(r"(19|20)\d\d[01]\d[0-3]\d|[0-3]\d[0-3]\d(19|20)\d\d")
 _CLOCK = re.compile(r"(?<=\d):\d\d(:\d\d)?")  # all of it but the hour
@@ -28,7 +30,8 @@ class Times:
         written = any(_WRITTEN_DATE.match(example[place]) for place in cells)
         date = _WRITTEN_DATE if written else _DATE_IN_DIGITS  # beside a written date, eight digits are a label
         timed = [place for place in cells if _tells_time(cells[place], headings[place], example[place], date)]
-        labels = _labels_among(cells[timed], headings, example)
+        by_heading = [place for place in timed if not _reads_as_a_time(example[place], date)]
+        labels = [place for place in by_heading if _is_label(place, cells[timed], headings, example[place])]
         self.places = [place for place in timed if place not in labels]
         parts = [place for place in self.places if not _WRITTEN_DATE.fullmatch(example[place])]
         said = {word for place in parts for word in word_set(headings[place])} & (_WITHIN_A_DAY | _ENDS)
@@ -63,16 +66,20 @@ class Times:
         return bool(in_step or _WRITTEN_DATE.search(times.iloc[0]) or re.search(r"\b\d{8}", times.iloc[0]))
 
 
+def _reads_as_a_time(cell: str, date: re.Pattern[str]) -> bool:
+    return bool(date.match(cell) or _CLOCK.search(cell) or cell.upper().replace(".", "") in ("AM", "PM"))
+
+
 def _tells_time(column: pd.Series, heading: str, example: str, date: re.Pattern[str]) -> bool:
     said = word_set(heading)
     if said & _DURATIONS:
         return False
-    if date.match(example) or _CLOCK.search(example) or example.upper() in ("AM", "PM"):
+    if _reads_as_a_time(example, date):
         return True
     if not said & (_WITHIN_A_DAY | _CALENDAR):
         return bool(said & _ENDS) and said <= {*_ENDS, *SECONDS} and column.nunique() >= MIN_ROWS
-    if not is_number(example):  # "March", "7h30" and "P1" to "P96" tell a time, whereas "A" and "B" do not
-        return bool(said & _CALENDAR) or starts_as_a_number(example) or column.nunique() > _FEW
+    if not is_number(example):  # "March", "7h30" and "Q1" may tell a time, whereas "north" does not
+        return bool(said & _CALENDAR or re.search(r"\d", example))
     if said <= _OF_TIME:
         return True
     # Under a heading such as "time loss" or "trucks per hour", numbers are times only if they go in even steps.
@@ -80,25 +87,31 @@ def _tells_time(column: pd.Series, heading: str, example: str, date: re.Pattern[
     return bool(steps[steps > 0].value_counts(normalize=True).max() > 0.5)
 
 
-def _labels_among(timed: pd.DataFrame, headings: list[str], example: list[str]) -> list[int]:
-    """The columns, such as "interval_id", whose values only part the rows to which another gives one exact time."""
-    said = {place: word_set(headings[place]) for place in timed}
-    doubtful = [place for place in timed if said[place] & _WITHIN_A_DAY and not said[place] <= _OF_TIME]
-    doubtful = [place for place in doubtful if not (said[place] & _CALENDAR or _CLOCK.search(example[place]))]
-    if not doubtful:
-        return []
-    exact = [place for place in timed if _is_exact(timed[place], said[place], example[place])]
-    if not exact:
-        return []
-    rows_at_once = timed.value_counts(exact).max()
-    return [place for place in doubtful if timed[place].nunique() <= max(rows_at_once, _FEW)]
+def _is_label(place: int, timed: pd.DataFrame, headings: list[str], example: str) -> bool:
+    """Whether a column such as "interval_id" only parts the rows to which the others give one exact time."""
+    said = word_set(headings[place])
+    if not said & _WITHIN_A_DAY or said & (_CALENDAR | _UNITS) or (said <= _OF_TIME and is_number(example)):
+        return False
+    names = bool(said & _NAMING)
+    if names and not is_number(example):
+        return True
+    others = timed.drop(columns=place)
+    exact = [others[other] for other in others if _is_exact(others[other], word_set(headings[other]), names)]
+    if not exact:  # its values may count the parts of an hour or a day
+        return False
+    rows_at_once = min(column.value_counts().max() for column in exact)
+    return timed[place].nunique() <= max(rows_at_once, _FEW)
 
 
-def _is_exact(column: pd.Series, said: set[str], example: str) -> bool:
-    """Whether it gives the time of day by itself, which an hour or a date at midnight does not."""
-    if _CLOCK.search(example):
-        return column.drop_duplicates().str.extract(r"(\d+:\d\d)")[0].nunique() > 1
-    return said <= _OF_TIME - _CALENDAR and bool(said & (_WITHIN_A_DAY | _ENDS) - _COARSE)
+def _is_exact(column: pd.Series, said: set[str], hourly_clock_will_do: bool) -> bool:
+    """Whether it tells a finer time than the hour: as a clock, or as a count of seconds, minutes or steps."""
+    values = column.drop_duplicates().astype(str)
+    clocks = values.str.extract(r"(\d+:\d\d)" if hourly_clock_will_do else r"\d:(\d\d)")[0]
+    if clocks.notna().any():
+        return clocks.nunique() > 1
+    if said & {*_CALENDAR, *_NAMING, "hour", "hr"} or not said & (_WITHIN_A_DAY | _ENDS):
+        return False
+    return len(values) > 1 and not pd.to_numeric(values, errors="coerce").between(0, 24).all()
 
 
 def _repeats(times: pd.Series) -> bool:

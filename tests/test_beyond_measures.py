@@ -65,3 +65,14 @@ def test_ignoring_wholly_shared_noise_shrinks_the_error_by_the_root_of_the_densi
 def test_only_an_estimate_with_an_error_has_a_deviation():
     estimates = [Estimate(1, 0.5), Estimate(5, 1), Estimate(3), Estimate(3, 0), Estimate(3, 1e-16)]
     assert error_bars.deviations(estimates, 2) == [2, 3]
+
+
+def test_the_flow_after_a_green_light_counts_the_cars_that_have_left_the_queue():
+    model = kmc.Model(20, [], Power(0), jump=2)
+    seconds = 0.25
+    runs = law_checks.after_green(kmc.ensemble(model, np.repeat([0, 1], 10), [seconds], replicas=400, seed=0))
+    passed = runs.flow.values * seconds / 3600
+    assert passed == pytest.approx(10 - runs.final.values[:, 10:].sum(axis=1))
+    chance = 1 - np.exp(-model.rate / model.jump * seconds)  # that the first car has jumped
+    assert np.mean(passed > 0) == pytest.approx(chance, abs=4 * np.sqrt(chance * (1 - chance) / 400))
+    assert (runs.cars, runs.density, runs.flow.units, runs.jump) == (10, 0.5, "cars/h", 2)

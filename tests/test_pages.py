@@ -1,6 +1,7 @@
 """The built book in Chromium."""
 
 import re
+from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -21,6 +22,18 @@ PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in 
 TOO_WIDE = """blocks => blocks
     .filter(block => block.querySelector("mjx-math").getBoundingClientRect().width > block.clientWidth)
     .map(block => block.textContent)"""
+UNANNOUNCED = """() => [...document.querySelectorAll("article table")].filter(table => {
+    const announced = getComputedStyle(table.parentElement, "::before").content.includes("Scroll");
+    return announced !== table.scrollWidth > table.clientWidth + 1;
+}).length === 0"""
+CUT = """parts => parts
+    .filter(part => part.checkVisibility())
+    .filter(part => part.scrollWidth > part.clientWidth + 1 || part.getBoundingClientRect().right > innerWidth)
+    .map(part => part.textContent.slice(0, 80))"""
+FOLDED = "parts => parts.filter(part => !part.checkVisibility()).map(part => part.id)"
+COLOURS = """parts => [...new Set(parts.map(part => getComputedStyle(part))
+    .map(style => `${style.color} on ${style.backgroundColor}`))]"""
+A4 = {"width": 718, "height": 1047}  # within a browser's margins
 
 
 @pytest.mark.parametrize("name", [*PAGES, "genindex", "search"])
@@ -33,6 +46,9 @@ def test_page(page, name):
 
     for width, alt in page.eval_on_selector_all("article img", "images => images.map(i => [i.naturalWidth, i.alt])"):
         assert width > 0 and " " in alt
+    ids = Counter(page.eval_on_selector_all("[id]", "parts => parts.map(part => part.id)"))
+    assert [name for name, times in ids.items() if times > 1] == []
+    assert page.locator("article :not(a) > img").count() == 0  # a tap on any picture opens it
     for link in set(page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")):
         address = urlsplit(link)
         if address.scheme == "file":
@@ -44,6 +60,35 @@ def test_page(page, name):
     page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=3000)
     page.eval_on_selector_all("details", "folds => folds.forEach(fold => fold.open = true)")
     assert page.eval_on_selector_all("div.math", TOO_WIDE) == []
+    page.wait_for_function(UNANNOUNCED, timeout=3000)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_prints_whole_and_black_on_white_from_the_dark_theme(page, name):
+    page.set_viewport_size(A4)
+    page.emulate_media(media="print", color_scheme="dark")
+    page.goto((HTML / f"{name}.html").as_uri())
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
+    assert page.eval_on_selector_all("html, body, article, article *", COLOURS) == ["rgb(0, 0, 0) on rgba(0, 0, 0, 0)"]
+    assert page.eval_on_selector_all("article :is(pre, table)", CUT) == []
+    assert page.eval_on_selector_all("article :is(table, figure)", FOLDED) == []
+    assert page.locator("article summary:visible").count() == 0
+
+
+def test_a_link_to_a_theorem_lands_on_it(page):
+    page.goto((HTML / "guide" / "limits.html").as_uri())
+    link = page.locator("article a", has_text=re.compile(r"^Theorem \d")).first
+    theorem = link.inner_text()
+    link.click()
+    expect(page.locator(":target > .admonition-title")).to_contain_text(theorem)
+
+
+def test_a_tap_enlarges_a_figure_of_the_guide(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto((HTML / "guide" / "scripts.html").as_uri())
+    page.locator("article img").first.click()
+    expect(page).to_have_url(re.compile(r"_images/\w+\.png$"))
 
 
 @pytest.mark.parametrize("name", chapters())
@@ -79,6 +124,15 @@ def test_search(page, site):
     page.locator("input[type=search]:visible").fill("residues")
     page.keyboard.press("Enter")
     expect(page.locator("#search-results a", has_text="What long jumps remember").first).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("query", "title"), [("papermill", "Re-running a chapter"), ("Dask", "Threads, processes and clusters")]
+)
+def test_a_search_puts_the_page_on_its_subject_among_the_first_three(page, site, query, title):
+    page.goto(f"{site}/search.html?q={query}")
+    expect(page.locator(".search-summary")).to_contain_text("Search finished")
+    assert title in page.locator("#search-results li > a").all_inner_texts()[:3]
 
 
 @pytest.mark.parametrize("width", [1400, 375])

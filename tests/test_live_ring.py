@@ -304,6 +304,35 @@ def test_reduced_motion_starts_paused_on_a_finished_picture(page):
     assert picture(page, "space-time") != before
 
 
+@pytest.mark.parametrize("motion", ["reduce", "no-preference"])
+def test_a_restart_while_paused_holds_the_start_still(page, motion):
+    visit(page, motion=motion)
+    if motion == "no-preference":
+        assert_runs(page)
+        control(page, "button", "Pause").click()
+    control(page, "button", "Restart").click()
+    assert_rests(page)
+    assert reading(page, "time") == 0
+    assert pixels(page, "road", ORANGE) > 20 * pixels(page, "road", BLUE)  # a queue, in which one car is free
+
+
+def test_a_new_setting_while_paused_holds_its_start_still(page):
+    visit(page, motion="no-preference")
+    control(page, "button", "Pause").click()
+    control(page, "slider", "Density").fill("0.5")
+    assert reading(page, "time") == 0
+
+
+def test_it_says_what_p_is_and_why_long_jumps_leave_the_curve(page):
+    visit(page)
+    expect(page.locator(".ring-controls")).to_contain_text("(1 − w)p of full speed")
+    expect(part(page, "memory")).to_be_hidden()
+    control(page, "slider", "Jump").fill("5")
+    expect(part(page, "memory")).to_be_visible()
+    control(page, "combobox", "Start").select_option(label="random")
+    expect(part(page, "memory")).to_be_hidden()
+
+
 def test_it_rests_when_nobody_looks(page):
     visit(page, motion="no-preference")
     assert_runs(page)

@@ -50,7 +50,7 @@
       this.lastFrame = null; // the time of the one before, in milliseconds
 
       root.hidden = false;
-      this.restart();
+      this.applySettings();
       this.setPaused(this.paused);
       this.listen();
     }
@@ -65,7 +65,7 @@
 
     listen() {
       const draw = () => this.draw();
-      this.root.addEventListener("input", () => this.restart());
+      this.root.addEventListener("input", () => this.applySettings());
       this.control("restart").addEventListener("click", () => this.restart());
       this.control("pause").addEventListener("click", () => this.setPaused(!this.paused));
       reducedMotion.addEventListener("change", (event) => {
@@ -106,6 +106,7 @@
         this.part(name).textContent = text;
         this.control(name).setAttribute("aria-valuetext", text);
       }
+      this.part("memory").hidden = settings.jump === 1 || settings.start === "random";
       this.part("command").textContent = command(settings);
     }
 
@@ -117,9 +118,17 @@
         this.earlier.set(this.run.settings.density, this.run.flow);
       }
       this.run = new RingRun(settings, Math.random);
-      if (this.paused) this.run.advance(RingRun.HORIZON); // or the pictures would stay empty
       this.showSettings(settings);
       this.draw();
+    }
+
+    /** A reader who has asked for no motion gets a finished run, or the pictures would stay empty. */
+    applySettings() {
+      this.restart();
+      if (this.paused && reducedMotion.matches) {
+        this.run.advance(RingRun.HORIZON);
+        this.draw();
+      }
     }
 
     setPaused(paused) {

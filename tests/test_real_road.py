@@ -85,6 +85,12 @@ def test_readings_on_one_side_of_the_top_fix_no_capacity(lowest, highest, lack):
     assert report.tops(road, {"s3": fitting.fit("s3", road.density, road.speed)}, {})[1][1] == "not fixed"
 
 
+@pytest.mark.parametrize(("lowest", "highest"), [(80, 110), (10, 16)])
+def test_a_narrow_range_is_called_neither_jammed_nor_light(lowest, highest):
+    said = report.coverage(noisy_road(highest, lowest))
+    assert "span too little of the curve" in said and "There is too little" not in said
+
+
 @pytest.mark.parametrize(
     ("rows", "wild", "flow", "speed"),
     [(2000, 5, 6500, 60), (2000, 5, 6500, 140), (2000, 25, 2500, 30), (100, 5, 3500, 60), (20_000, 50, 6500, 60)],

@@ -57,13 +57,15 @@ def coverage(road: Readings) -> str:
     densities = _span(road.density * road.units.per_density, ".0f")
     kind = "rows" if road.observed else "points"
     text = f"The light {kind} number {light:,}, and the congested ones {congested:,}; we ask for {enough} of each. "
-    if congested < enough:
+    if max(light, congested) < enough:  # the road may be jammed throughout, or empty
+        text += "**The readings span too little of the curve to place the critical density or to fix the capacity.** "
+    elif congested < enough:
         text += "**There is too little congestion to fix the slowdown g in a jam.** "
         if shows_top:
             text += "The readings do show the capacity, but do not trust the jammed branch of any curve. "
         else:
             text += "The curves describe the traffic that was seen, but not the capacity or the jammed branch. "
-    if light < enough:
+    elif light < enough:
         text += "**There is too little light traffic to fix the top speed or the capacity.** "
     text += f"The {kind if road.bins is None else 'bins'} lie at {densities} {road.units.density}. "
     return f"{text}At other densities, every curve is an extrapolation."
@@ -126,7 +128,7 @@ def flatness(road: Readings) -> str:
     speeds = _span(np.array([found.top.slowest, found.top.fastest]) * road.units.per_speed, ".0f")
     return (
         f"The road's flow is within 5% of its capacity at {speeds} {road.units.speed}. "
-        "The wider that range, the less a critical speed means."
+        "The wider the range of such speeds, the less a critical speed means."
     )
 
 

@@ -67,6 +67,7 @@ sphinx:
       preamble: |
         % Tables, which Sphinx wraps in savenotes, are small and ragged, and the list of works continues its own chapter.
         \AtBeginEnvironment{savenotes}{\footnotesize}
+        \BeforeBeginEnvironment{sphinxadmonition}{\needspace{7\baselineskip}} % keeps a title with its text
         \newcolumntype{\X}[2]{>{\raggedright\arraybackslash}p{\dimexpr(\linewidth-1pt)*#1/#2-2\tabcolsep\relax}}
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

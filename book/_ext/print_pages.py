@@ -26,6 +26,10 @@ class ForPrint(SphinxPostTransform):
         for proof in list(self.document.findall(proof_node)):  # its box would have an empty title bar
             paragraphs = [child for part in proof.children for child in part.children]
             proof.parent.replace(proof, [*paragraphs, nodes.raw("", r"\hfill$\square$\par", format="latex")])
+        for box in list(self.document.findall(nodes.admonition)):
+            if box.next_node(nodes.table):  # a page could end between the box's title and its table
+                title, *body = box.children
+                box.replace_self([nodes.rubric("", "", *title.children), *body])
         for table in self.document.findall(nodes.table):
             if any(label.endswith("-claims") for label in table["ids"]):
                 _leave_to_the_web(table)

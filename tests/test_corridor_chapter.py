@@ -5,6 +5,7 @@ The drivers have no slowdown, so the flow is ω₀ρ(1 − ρ). A last cell of f
 
 import math
 import re
+import warnings
 
 import jupytext
 import numpy as np
@@ -14,6 +15,11 @@ import xarray as xr
 from chapters import ROOT, notebook, outputs, prose
 from matplotlib import pyplot as plt
 from rings import score
+
+import kmc
+from kmc import corridor
+from kmc.book import open_road
+from kmc.slowdowns import Power
 
 KM, MILE = 22 * 0.3048 / 1000, 22 / 5280  # of a cell
 PLAIN = {"kernel": "[0]", "slowdown": "Power(0)", "output": "out"}
@@ -122,11 +128,78 @@ def test_each_likely_slip_is_shown_once_as_a_caution(chapter):
     features = "Entrance(0, {0: 800, 25200: 1500}); Entrance(100, 1500, rate=900)"
     text = chapter(features=features, cells=120, duration=200, every=100, replicas=2, horizon=2, units="", output="")
     for caution in (
-        "features holds a schedule with a step at 25,200 s, which never comes",
-        "features holds an Entrance at cell 100 with a rate of 900 cars a second",
+        "The scenario in `features` holds a schedule with a step at 25,200 s, which never comes",
+        "The scenario in `features` holds an Entrance at cell 100 with a rate of 900 cars a second",
     ):
         assert text.count(f"**Caution:** {caution}") == 1
-    assert "**Caution:** run has readings 100 s apart" in text
+    assert "**Caution:** The road's readings are 100 s apart" in text
+
+
+def test_a_line_at_a_meter_leaves_the_delay_unfinished_on_a_single_day(chapter):
+    features = "Entrance(10, {0: 1500, 300: 0}, rate=0.05)"
+    text = chapter(features=features, cells=60, jump=3, duration=600, every=5, replicas=1, horizon=2)
+    assert re.search(r"\*\*Caution:\*\* The run ends with about \d+ cars still queuing.* delay is unfinished", text)
+    assert not re.search(r"\b1 days|four days in five|No travel time", text)
+
+
+def said_of(call):
+    """What a reader is told of this call's warnings, with warnings switched off as by PYTHONWARNINGS=ignore."""
+    said = []
+    with warnings.catch_warnings(action="ignore"), open_road.cautions(said.append):
+        call()
+    return said
+
+
+def test_every_warning_of_the_open_road_becomes_a_sentence_for_a_reader():
+    model = kmc.Model(60, [], Power(0))
+
+    def mislead():
+        jammed = corridor.simulate(model, "Entrance(0, {0: 900, 9999: 0}); Zone(50, 60, 0)", 900, every=90, seed=0)
+        corridor.queue(jammed, units="us")
+        corridor.travel_time(jammed)
+        corridor.capacity(model, "Entrance(0, 0, rate=1e-4)", seed=0)
+
+    beginnings = [
+        "The scenario in `features` holds a schedule",
+        "The road's readings are 90 s apart",
+        "The queue reaches back to the road's entrance on 10 of 10 days.",
+        "The run ends with a queue that still grows",
+        "The journey begins at cell 0, and no car",
+        "A measured capacity has not settled",
+    ]
+    for sentence, beginning in zip(said_of(mislead), beginnings, strict=True):
+        assert sentence.startswith(f"**Caution:** {beginning}")
+
+
+def test_a_librarys_notice_is_no_caution():
+    said = []
+    with warnings.catch_warnings(action="always"), open_road.cautions(said.append):
+        warnings.warn("this name will change", FutureWarning, stacklevel=1)
+    assert said == []
+
+
+def test_the_longest_queue_is_known_to_no_better_than_half_a_box():
+    def longest(days):
+        return open_road.longest_queue(xr.DataArray(days, dims=("replica", "time"), attrs={"resolution": 0.2}))
+
+    assert longest([[0, 1], [1, 0]]) == (1, 0.1) and longest([[0, 1]]) == (1, 0.1)
+    assert longest([[0, 1], [3, 0]]) == pytest.approx((2, 1))
+
+
+def test_the_steady_flows_on_either_side_of_a_ramp_are_the_demands():
+    road = [corridor.Entrance(0, 900), corridor.Entrance(30, 600)]
+    flows = open_road.steady_flows(kmc.Model(60, [], Power(0)), road, horizon=900, replicas=20, seed=0)
+    assert score(flows.sel(cell=29).values, 900) < 4 and score(flows.sel(cell=30).values, 1500) < 4
+
+
+def test_the_greatest_flow_is_that_of_the_mean_over_replicas():
+    ring = xr.Dataset({"velocity": (("density", "replica"), [[3, 3], [1, 3], [1, 1]])}, {"density": [0.25, 0.5, 0.75]})
+    assert open_road.greatest_flow(ring) == 3600
+
+
+@pytest.mark.parametrize(("speed", "missed"), [(20, False), (38, True), (45, True), (math.nan, False)])
+def test_the_queue_may_miss_a_shock_whose_traffic_is_hardly_slow(speed, missed):
+    assert open_road.may_miss_the_shock(xr.DataArray(attrs={"below": 40}), xr.Dataset({"speed": speed})) is missed
 
 
 def test_an_empty_road_in_one_box(chapter):

@@ -235,7 +235,7 @@ def test_a_line_at_a_meter_leaves_the_delay_unfinished_until_it_has_gone():
 
 
 def test_a_meters_rate_is_a_ceiling():
-    """The Guide's example: on a busy road, the ramp's cell is often full."""
+    """It lets cars in only while its cell is empty."""
     road = [Entrance(0, 2400), Entrance(50, math.inf, rate=300 / 3600)]
     run = simulate(plain(100), road, 3600, replicas=10, seed=0)
     entered = (run.passed[:, -1, 50] - run.passed[:, -1, 49]).values

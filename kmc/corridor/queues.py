@@ -49,7 +49,8 @@ def queue(
     speed = below / wanted.per_speed
     lengths = np.diff(found.places) / wanted.per_density
     entrances = [feature for feature in text.parse(run.features) if isinstance(feature, Entrance)]
-    first_box = np.searchsorted(found.places, min((each.cell for each in entrances), default=0), "right") - 1
+    first = min(entrances, key=lambda entrance: entrance.cell, default=None)
+    first_box = np.searchsorted(found.places, first.cell if first else 0, "right") - 1
     length, car_seconds, at_entrance = np.zeros((3, run.sizes["replica"], len(found.times) - 1))
     for strip in boxes.strips(run, found):
         slow = strip.distance < speed * strip.spent
@@ -59,7 +60,8 @@ def queue(
         car_seconds[strip.replica, strip.rows] = (queued * strip.spent).sum(axis=1)
         at_entrance[strip.replica, strip.rows] = queued[:, first_box]
     stored.warn_if_far_apart(run)
-    _warn_if_cut_short(run, found, entrances, at_entrance > 0)
+    if first:
+        _warn_if_cut_short(run.waiting.isel(entrance=entrances.index(first)), found, first, at_entrance > 0)
     _warn_if_unfinished(run, found, car_seconds / np.diff(found.times))
 
     attrs = {
@@ -73,13 +75,9 @@ def queue(
     return xr.DataArray(length, coords, ("replica", "time"), "queue", attrs)
 
 
-def _warn_if_cut_short(run: xr.Dataset, found: boxes.Boxes, entrances: list[Entrance], reached: np.ndarray) -> None:
-    """A queue that has `reached` the first entrance, over (replica, time), can only grow off the road."""
-    if not entrances:
-        return
-    index = int(np.argmin([entrance.cell for entrance in entrances]))
-    line = run.waiting.isel(entrance=index).sel(time=found.times[1:]).values
-    has_line = (line >= _LINE) | is_endless(entrances[index])
+def _warn_if_cut_short(line: xr.DataArray, found: boxes.Boxes, first: Entrance, reached: np.ndarray) -> None:
+    """A queue that has `reached` the first entrance, over (replica, time), can only grow in its `line`."""
+    has_line = (line.sel(time=found.times[1:]).values >= _LINE) | is_endless(first)
     count = (reached & has_line).any(axis=1).sum()
     if count:
         message = (

@@ -1,0 +1,70 @@
+"""What the chapter `corridor` works out beyond the measures of `kmc.corridor`, and how it shows their warnings."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+import xarray as xr
+
+from ..corridor import simulate
+from ..corridor.features import Feature
+from ..model import Model
+from .estimates import Estimate, mean
+
+# A warning is written for a caller, and begins with an argument that the chapter's reader never passed.
+_FOR_A_READER = {
+    "run has a queue that reaches back to the road's entrance, in": "The queue reaches back to the road's entrance on",
+    "run has readings": "The road's readings are",
+    "run ends": "The run ends",
+    "features holds": "The scenario in `features` holds",
+    "features give a flow that": "A measured capacity",
+    "first is": "The journey begins at",
+    "replicas": "days",
+}
+
+
+@contextmanager
+def cautions(say: Callable[[str], None]) -> Iterator[None]:
+    """Say each RuntimeWarning from within the block once, in a reader's words, even if warnings are switched off."""
+    with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
+        yield
+    for message in dict.fromkeys(str(warning.message) for warning in caught if warning.category is RuntimeWarning):
+        for callers, readers in _FOR_A_READER.items():
+            message = message.replace(callers, readers)
+        say(f"**Caution:** {message}")
+
+
+def horizon_is_short(model: Model, horizon: float) -> bool:
+    """Whether a free car covers under 4,000 cells in it. The phases have a top speed of 4, whatever the model's."""
+    return horizon * min(model.rate, 4) < 4000
+
+
+def greatest_flow(ring: xr.Dataset) -> float:
+    """The top of a sweep in cars/h, from its velocities, which are less noisy than the detector's count."""
+    return 3600 * float((ring.density * ring.velocity.mean("replica")).max())
+
+
+def longest_queue(queue: xr.DataArray) -> Estimate:
+    """The mean of each day's longest queue. Its error is at least half a box."""
+    longest = mean(queue.max("time"))
+    return Estimate(longest.value, np.fmax(longest.error, queue.resolution / 2))
+
+
+def may_miss_the_shock(queue: xr.DataArray, prediction: xr.Dataset) -> bool:
+    """Whether the traffic behind the predicted shock is near or above the speed that counts as queuing."""
+    return bool(prediction.speed > 0.9 * queue.below)
+
+
+def point_queue_delay(prediction: xr.Dataset) -> Estimate:
+    """In car-hours, rounded so that a road with no queue has exactly none."""
+    return Estimate(round(float(prediction.delay), 3), round(float(prediction.delay_error), 3))
+
+
+def steady_flows(model: Model, road: Sequence[Feature], horizon: float, replicas: int, seed: int) -> xr.DataArray:
+    """The flow past each cell, over (replica, cell), once there has been time to cross the road three times."""
+    wait = max(horizon / 3, 3 * model.cells / model.rate)
+    span = 2 * horizon / 3
+    run = simulate(model, road, wait + span, every=wait, replicas=replicas, seed=seed)
+    cars = run.passed[:, -1] - run.passed[:, 1]
+    return (3600 * cars / span).assign_attrs(units="cars/h", long_name="flow")

@@ -9,7 +9,7 @@ from ..compiled import random
 from ..compiled.jit import check_cancelled, entry, helper
 from ..interface import Job, Reports
 from .ring import Ring, is_free, weigh
-from .slowdown import ARRHENIUS, LINEAR, SQUARE, evaluate_kind
+from .slowdown import ARRHENIUS, LINEAR, SQUARE, evaluate_kind, fill_table, from_entry, is_gentle, nearest_entry
 
 
 class Events(NamedTuple):
@@ -42,6 +42,8 @@ def _begin(ring: Ring, events: Events) -> None:
     for car in range(len(ring.cars)):
         check_cancelled(ring.halt)
         events.weights[car] = weigh(ring, car)
+    if is_gentle(ring.slowdown):
+        fill_table(ring.slowdown)
     reschedule(ring, events)
 
 
@@ -89,29 +91,37 @@ def _rate_all(ring: Ring, events: Events, kind: int) -> None:
 
 
 @helper
-def _accumulate(sums: np.ndarray) -> None:
+def _rate(ring: Ring, events: Events, car: int, gentle: bool) -> float:
+    """A car's g, before `sums` is added up. The look-up is done here, since in a vectorised loop it is slower."""
+    if gentle:
+        return events.sums[car] * nearest_entry(ring.slowdown, events.weights[car])
+    return events.sums[car]
+
+
+@helper
+def _accumulate(ring: Ring, events: Events, gentle: bool) -> None:
     """Replace values by their partial sums. They go in fours, so that only one addition in four waits for the last."""
+    sums = events.sums
     total = 0.0
     groups = len(sums) // 4
     for group in range(groups):
         k = 4 * group
-        one = sums[k]
-        two = one + sums[k + 1]
-        three = two + sums[k + 2]
-        four = three + sums[k + 3]
+        one = _rate(ring, events, k, gentle)
+        two = one + _rate(ring, events, k + 1, gentle)
+        three = two + _rate(ring, events, k + 2, gentle)
+        four = three + _rate(ring, events, k + 3, gentle)
         sums[k] = total + one
         sums[k + 1] = total + two
         sums[k + 2] = total + three
         sums[k + 3] = total + four
         total += four
     for k in range(4 * groups, len(sums)):
-        total += sums[k]
+        total += _rate(ring, events, k, gentle)
         sums[k] = total
 
 
 @helper
-def reschedule(ring: Ring, events: Events) -> None:
-    """Turn fresh weights into partial sums of rates, and draw the time of the next event."""
+def _rate_all_by_kind(ring: Ring, events: Events) -> None:
     kind = ring.slowdown.kind
     if kind == LINEAR:  # with the kind a constant, the loop vectorises
         _rate_all(ring, events, LINEAR)
@@ -121,5 +131,16 @@ def reschedule(ring: Ring, events: Events) -> None:
         _rate_all(ring, events, ARRHENIUS)
     else:
         _rate_all(ring, events, kind)
-    _accumulate(events.sums)
+
+
+@helper
+def reschedule(ring: Ring, events: Events) -> None:
+    """Turn fresh weights into partial sums of rates, and draw the time of the next event."""
+    if is_gentle(ring.slowdown):
+        for car in range(len(events.weights)):
+            events.sums[car] = from_entry(ring.slowdown, events.weights[car])
+        _accumulate(ring, events, True)
+    else:
+        _rate_all_by_kind(ring, events)
+        _accumulate(ring, events, False)
     _wait(events)

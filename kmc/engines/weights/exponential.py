@@ -1,4 +1,4 @@
-"""An exponential that a compiled loop can vectorise, as it cannot a call to the C library."""
+"""Exponentials that a compiled loop can vectorise, as it cannot a call to the C library."""
 
 import math
 
@@ -13,6 +13,13 @@ _LOG2_HIGH = 0.6931471803691238
 _LOG2_LOW = 1.9082149292705877e-10
 # Adding this rounds a number to a whole one, and leaves that in the sum's lowest bits, on top of a float's bias.
 _SHIFT = 2.0**52 + 1023
+SMALL = 0.006  # up to here, the term x⁶/720 that `exp_small` leaves out is lost in rounding
+
+
+@fused_helper
+def exp_small(x: float) -> float:
+    """exp(x) for |x| ≤ `SMALL`."""
+    return 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
 
 
 @fused_helper

@@ -8,10 +8,12 @@ import numpy as np
 from ...slowdowns import Arrhenius, Knee, Power
 from ..callback import SlowdownCallback, call
 from ..compiled.jit import helper, unlikely
-from .exponential import exp_minus
+from .exponential import SMALL, exp_minus, exp_small
 
 LINEAR, SQUARE, POWER, ARRHENIUS, KNEE, OWN = range(6)
 _STEP_BITS = 52  # weights have 62 bits, so the table of `accepts` has up to 1,024 steps
+_STEP = 2**_STEP_BITS
+_ONE = 1023 << 52  # the bits of the float 1.0
 
 
 class CompiledSlowdown(NamedTuple):
@@ -63,6 +65,33 @@ def _fill_step(g: CompiledSlowdown, step: int) -> None:
     for end in range(step, step + 2):
         if math.isnan(g.table[end]):
             g.table[end] = evaluate(g, end << _STEP_BITS)
+
+
+@helper
+def is_gentle(g: CompiledSlowdown) -> bool:
+    """Whether g is `Arrhenius`, and falls so little in half a step that it is `nearest_entry` × `from_entry`."""
+    return g.kind == ARRHENIUS and g.parameters[0] * (_STEP / 2) <= SMALL * g.scale
+
+
+@helper
+def fill_table(g: CompiledSlowdown) -> None:
+    """Prepare a gentle g for `nearest_entry`."""
+    for step in range(len(g.table)):
+        g.table[step] = evaluate_kind(g, ARRHENIUS, step << _STEP_BITS)
+
+
+@helper
+def nearest_entry(g: CompiledSlowdown, weight: int) -> float:
+    return g.table[np.uint64((weight + _STEP // 2) >> _STEP_BITS)]
+
+
+@helper
+def from_entry(g: CompiledSlowdown, weight: int) -> float:
+    """The factor by which a gentle g differs from the nearest entry of its table."""
+    # As the mantissa of a float, the bits below the step give 1.5 plus the distance from that entry, in steps.
+    bits = (weight + _STEP // 2) & (_STEP - 1) | _ONE
+    distance = np.int64(bits).view(np.float64) - 1.5
+    return exp_small(-g.parameters[0] * _STEP / g.scale * distance)
 
 
 @helper

@@ -30,14 +30,19 @@ fused_helper: Callable[[Callable[..., Any]], Any] = numba.njit(
 
 
 class _Cache(FunctionCache):
-    """numba's cache on disk, except that a damaged file leads to a recompile and not to an error."""
+    """numba's cache on disk, except that a damaged file or a full disk leads to a recompile and not to an error."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)
         except Exception:  # unpickling fails in many ways
-            self.flush()
+            with contextlib.suppress(OSError):
+                self.flush()
             return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):  # it first reads the index, which may be damaged beyond flushing
+            super().save_overload(signature, compiled)
 
 
 def entry(function: Any, variant: str = "") -> Any:

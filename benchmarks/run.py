@@ -6,12 +6,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numba
+import numpy as np
 import open_road
-from stopwatch import FREEWAY, HOUR, MODEL, TIMING_MODEL, Row, best, curve, ratio, road, scaling, verdict
+from stopwatch import DENSITIES, FREEWAY, HOUR, MODEL, TIMING_MODEL, Row, best, curve, ratio, road, scaling, verdict
 from yardsticks import against_c, against_rebop
 
 import kmc
@@ -112,6 +115,33 @@ def single_roads() -> Iterator[Row]:
         yield per_tick(f"9,000 / 1,000 cells, {name}", long, short, 2e7, 30, most=1.5)
 
 
+def ensembles() -> Iterator[Row]:
+    model = replace(MODEL, cells=2000, slowdown=lambda w: 1 / (1 + 3 * w))
+    bump = 0.4 - 0.3 * np.cos(2 * np.pi * np.arange(model.cells) / model.cells)
+    seconds, replicas = 20, 200
+
+    def loop() -> None:
+        for seed in range(replicas):
+            start = kmc.starts.profile(model.cells, bump, seed)
+            kmc.simulate(model, start=start, duration=seconds, seed=seed, progress=False)
+
+    def together() -> None:
+        with ThreadPoolExecutor(1) as pool:
+            kmc.ensemble(model, bump, [seconds], replicas=replicas, seed=0, executor=pool, progress=False)
+
+    yield ratio("200 short runs, own slowdown, a loop over simulate / ensemble", *best(loop, together, rounds=3), 4)
+
+
+def scaled_timings() -> Iterator[Row]:
+    """The book's Table 1 against what it stands for. The two take turns, and the middle ratio of three counts."""
+    race = partial(timing.race, [100, 200], DENSITIES.tolist(), duration=HOUR, replicas=1)
+    pairs = [(race(stride=10, budget=0.12), race(stride=1, budget=math.inf)) for _ in range(3)]
+    for engine, cells in product(("standard", "accelerated"), (100, 200)):
+        times = [[float(side.sel(engine=engine, cells=cells)) for side in pair] for pair in pairs]
+        scaled, whole = sorted(times, key=lambda pair: pair[0] / pair[1])[1]
+        yield ratio(f"Table 1, scaled / whole runs, {engine}, M = {cells}", scaled, whole)
+
+
 def threads() -> Iterator[Row]:
     yield scaling("Ten replicas, one thread / two", partial(curve, MODEL, "glance", HOUR, 10), 1.7)
 
@@ -122,7 +152,7 @@ def main() -> None:
     slow = HOUR if parser.parse_args().full else 180
     print(f"{timing.hardware()}; Python {sys.version.split()[0]}, numba {numba.__version__}\n")
     print("| Measure | Result | Target | Times |\n|---|---|---|---|")
-    engines = curves(slow), smooth_slowdowns(slow), single_roads(), threads()
+    engines = curves(slow), smooth_slowdowns(slow), single_roads(), ensembles(), scaled_timings(), threads()
     open_roads = open_road.against_the_ring(), open_road.against_rebop(slow)
     for rows in (memory(), compiling(), *engines, against_c(), against_rebop(slow), *open_roads):
         for row in rows:

@@ -1,7 +1,7 @@
 """The progress bar of every long calculation, and whether anyone is there to see it."""
 
 import sys
-from typing import Any
+from typing import Any, ClassVar, TextIO
 
 import numpy as np
 from tqdm import tqdm
@@ -10,15 +10,19 @@ from tqdm import tqdm
 class Bar:
     """A bar from 0 to `total`, for use in a `with` block. `progress` is the public argument of that name."""
 
+    terminal: ClassVar[TextIO | None] = None  # where to show bars that nobody would see, as under papermill
+
     def __init__(self, total: float, progress: Any) -> None:
         if progress is not None and not isinstance(progress, bool | np.bool_):
             raise TypeError(f"progress must be True, False or None, got {progress!r}")
-        self.shown = _someone_is_watching() if progress is None else bool(progress)
+        watched = someone_is_watching()
+        self.shown = (watched or self.terminal is not None) if progress is None else bool(progress)
         self._bar = None
         if self.shown:
             layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
             delay = 0 if progress else 1  # unless it was asked for, a bar is for work that lasts
-            self._bar = tqdm(total=total, delay=delay, bar_format=layout, miniters=0)
+            place = {"file": self.terminal, "mininterval": 2} if self.terminal and not watched else {}
+            self._bar = tqdm(total=total, delay=delay, bar_format=layout, miniters=0, **place)
 
     def advance(self, amount: float) -> None:
         """Add to the work done. An amount of 0 still refreshes the clock."""
@@ -33,7 +37,7 @@ class Bar:
             self._bar.close()
 
 
-def _someone_is_watching() -> bool:
+def someone_is_watching() -> bool:
     shell: Any = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(getattr(shell, "kernel", None), "get_parent"):
         # Jupyter offers the kernel a keyboard. The book's build and papermill do not.

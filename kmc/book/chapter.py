@@ -77,7 +77,7 @@ class Chapter:
         shown = ", ".join(literal(f"{name} = {_brief(value)}") for name, value in given.items())
         text = f"*Parameters of this run:* {shown}."
         if given.get("replicas") == 1:
-            text += " With one replica there are no standard errors, bands or bars."
+            text += " A result from one replica has no standard error."
         self.say(text)
 
     def sweep(self, model: Model, *, shared: bool = False, **changes: Any) -> xr.Dataset:
@@ -89,6 +89,8 @@ class Chapter:
         self.watch.require_current()
         names = ("densities", "duration", "replicas")
         settings = {name: value for name, value in self.parameters.items() if name in names}
+        if changes.get("engine") == "auto":  # the default, so it is the same experiment
+            del changes["engine"]
         experiment = model, changes.get("start"), changes.get("engine")
         settings["seed"] = seeds.derive(self.parameters.get("seed"), "" if shared else self._name, *experiment)
         settings |= changes
@@ -131,8 +133,11 @@ class Chapter:
         width = int.from_bytes(gif[6:8], "little")  # from the file's header
         self._picture(name, caption, Picture(gif, "gif", one_line(alt), width))
 
-    def save(self, name: str, data: xr.Dataset | xr.DataArray | Iterable[xr.Dataset]) -> None:
-        """Write a result, or several with the same variables, to `output` as netCDF and tidy CSV."""
+    def save(self, name: str, data: xr.Dataset | xr.DataArray | Iterable[xr.Dataset], *, units: bool = True) -> None:
+        """Write a result, or several with the same variables, to `output` as netCDF and tidy CSV.
+
+        Without `units`, the headings of the CSV are the bare names.
+        """
         self.watch.require_current()
         if not self._folder:
             return
@@ -143,7 +148,7 @@ class Chapter:
         settings = "; ".join(f"{key} = {_brief(value)}" for key, value in self.parameters.items())
         data = data.assign_attrs(chapter=self._name, parameters=settings, version=VERSION)
         self._write(f"{name}.nc", bytes(data.to_netcdf(engine="scipy")))
-        self._write(f"{name}.csv", files.tidy(data))
+        self._write(f"{name}.csv", files.tidy(data, units))
 
     def _picture(self, name: str, caption: str, picture: Picture) -> None:
         self.watch.require_current()

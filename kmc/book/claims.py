@@ -20,6 +20,8 @@ CPU_SECONDS = {
 EXPONENTS = {"standard": 2.94, "accelerated": 1.59}
 GAIN = CPU_SECONDS["standard"][-1] / CPU_SECONDS["accelerated"][-1]
 PROTOCOL = {"cells": 1000, "duration": 3600, "replicas": 10, "densities": [k / 100 for k in range(1, 100)]}
+GREEN = 500  # seconds for which a green light must last, to count as a test of the PDE
+RACE = PROTOCOL | {"sizes": list(SIZES)}  # for a page that also times the methods
 
 
 class Curve(NamedTuple):
@@ -104,10 +106,10 @@ CLAIMS = (
         case("Least gain over the ring lengths", "above 1", Between("above 1", low=1), "least gain", part="seconds"),
         case("Exponent of the gain in M", "1 in theory", Between("0.5 to 1.5", 0.5, 1.5), "gain exponent",
              part="seconds"),
-        case("Least gain in kernel terms", "above 1", Between("above 1", low=1), "least work gain", part="work"),
-        *(case(f"Exponent of the {engine} method's kernel terms", f"{power} in theory", near(0.1, power),
-               ("work exponent", engine), part="work")
-          for engine, power in {"standard": 3, "accelerated": 2}.items()),
+        *(case(f"Exponent of the kernel values read in a move, {engine}", power, near(0.1, power),
+               ("reads exponent", engine), part="work")
+          for engine, power in {"standard": 2, "accelerated": 1}.items()),
+        case("Exponent of the gain in those", 1, near(0.1, 1), ("reads exponent", "gain"), part="work"),
     ]),
     Claim(7, "exponents", "4.1", "the size of the speed-up", "The exponents and the gain are those of Table 1.", [
         *(case(f"Exponent of the {engine} method's time", stated, within(10, stated), ("exponent", engine))

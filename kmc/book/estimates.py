@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -60,8 +61,8 @@ def jackknife(values: np.ndarray, statistic: Callable[[np.ndarray], list[float]]
     if count == 1:
         return [Estimate(float(value)) for value in whole]
     total = values.sum(axis=1)
-    partial = [statistic((total - column) / (count - 1)) for column in values.T]
-    errors = np.std(partial, axis=0) * math.sqrt(count - 1)
+    without_one = [statistic((total - column) / (count - 1)) for column in values.T]
+    errors = np.std(without_one, axis=0) * math.sqrt(count - 1)
     return [Estimate(float(value), float(error)) for value, error in zip(whole, errors, strict=True)]
 
 
@@ -72,25 +73,57 @@ class Peak(NamedTuple):
 
 
 def peak(curve: xr.Dataset) -> Peak:
-    """The top of a flow curve, from a cubic fitted to the points above 85% of the highest.
+    """The top of a flow curve: its `capacity`, `density` and `velocity`, each like a `mean`.
 
-    The top is flat, so the highest sample would overstate the capacity and misplace the density. The result
-    has `capacity`, `density` and `velocity`, each like a `mean`, and NaN unless five points resolve the top.
+    The top is flat, so the highest sample would overstate the capacity and misplace the density. We fit ρ(1 − ρ) times
+    a quartic to the points above 85% of the highest, and to five at least. The error covers the noise, and also the
+    grid, by how far two other fits differ. It cannot cover a bend that lies between two densities.
+
+    All three are NaN if the densities are fewer than three, or the top is not clearly between the first and the last.
     """
-    flow, density = curve.flow.values, curve.density.values
-    near = flow.mean(axis=1) > 0.85 * flow.mean(axis=1).max()
-    if near.sum() < 5:
-        return Peak(*[Estimate(math.nan)] * 3)
-    grid = np.linspace(density[near].min(), density[near].max(), 10_001)
+    return peak_or_reason(curve)[0]
 
-    def top(flows: np.ndarray) -> list[float]:
-        fitted = Polynomial.fit(density[near], flows, 3)(grid)
-        best = fitted.argmax()
-        if best in (0, len(grid) - 1):  # still rising at the edge
-            return [math.nan] * 3
-        return [fitted[best], grid[best], fitted[best] / 3600 / grid[best]]
 
-    return Peak(*jackknife(flow[near], top))
+def peak_or_reason(curve: xr.Dataset) -> tuple[Peak, str]:
+    """The `peak` and, if there is none, a clause that says why and what to change."""
+    missing = Peak(*[Estimate(math.nan)] * 3)
+    density, places = np.unique(curve.density.values, return_index=True)
+    moving = (density > 0) & (density < 1)
+    density, flow = density[moving], curve.flow.values[places[moving]]
+    if len(density) < 3:
+        return missing, "a peak needs at least three densities between 0 and 1, so add some to `densities`"
+    average = flow.mean(axis=1)
+    if not average.max() > 0:
+        return missing, "no car passed the detector, so try a longer `duration`"
+
+    near = average > 0.85 * average.max()
+    near[np.argsort(np.abs(density - density[average.argmax()]))[:5]] = True
+    degree = min(4, near.sum() - 1)
+    noisy = jackknife(flow[near], partial(_top, density[near], degree=degree))
+    rivals = [_top(density[near], average[near], degree - 1), _top(density[near], average[near], degree, ends=False)]
+    misfits = np.abs(np.subtract(rivals, [part.value for part in noisy])).max(axis=0)
+    top = Peak(*(Estimate(part.value, math.hypot(part.error, gap)) for part, gap in zip(noisy, misfits, strict=True)))
+
+    margin = np.nan_to_num(top.density.error)
+    advice = "or run for longer if the curve is noisy"
+    if top.density.value - margin <= density[0]:
+        return missing, f"the top may lie at or below {density[0]:g}, so add lower `densities`, {advice}"
+    if top.density.value + margin >= density[-1]:
+        return missing, f"the top may lie at or above {density[-1]:g}, so add higher `densities`, {advice}"
+    return top, ""
+
+
+def _top(density: np.ndarray, flow: np.ndarray, degree: int, ends: bool = True) -> list[float]:
+    """The `Peak` of a polynomial fit. With `ends`, the fit knows that an empty and a full road have no flow."""
+
+    def factor(rho: np.ndarray) -> np.ndarray:
+        return rho * (1 - rho) if ends else np.ones_like(rho)
+
+    polynomial = Polynomial.fit(density, flow / factor(density), degree, w=factor(density))
+    grid = np.linspace(density[0], density[-1], 10_001)
+    fitted = factor(grid) * polynomial(grid)
+    best = fitted.argmax()
+    return [fitted[best], grid[best], fitted[best] / 3600 / grid[best]]
 
 
 def exponent(sizes: Sequence[float], values: Sequence[float]) -> Estimate:

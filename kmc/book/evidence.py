@@ -8,11 +8,12 @@ import xarray as xr
 
 from .. import theory
 from ..model import Model
-from . import claims, estimates, work
+from . import claims, estimates, sketches, work
 from .claims import Curve
 from .estimates import Estimate
 
 Evidence = dict[Any, Any]
+LONG_ENOUGH = 600  # seconds, for a detector to count a few hundred cars
 
 
 def name(model: Any) -> Curve:
@@ -42,44 +43,78 @@ def _settings(model: Model, result: xr.Dataset) -> dict[str, Any]:
     return {"cells": model.cells, "duration": result.attrs.get("duration"), "replicas": result.sizes["replica"]}
 
 
-def of_methods(standard: xr.Dataset, accelerated: xr.Dataset) -> Evidence:
-    """From a sweep by each method, or from the snapshots of a run by each with one seed."""
-    if "occupancy" in standard:
-        return {"differences": exactly(int((standard.occupancy != accelerated.occupancy).sum()))}
-    found: Evidence = {}
-    for result in standard, accelerated:
-        found["flow", result.engine] = 3600 * result.velocity * result.density  # steadier than a short count
-        found["velocity", result.engine] = result.velocity
-    return found
+def with_steady_flow(curve: xr.Dataset) -> xr.Dataset:
+    """The sweep, with density × velocity for its flow. That has the detector's mean, and less noise in a short run."""
+    return curve.assign(flow=3600 * curve.velocity * curve.density)
 
 
-def of_times(seconds: xr.DataArray, **runs: Any) -> Evidence:
-    """From CPU times over (engine, cells). Given their `densities`, `duration` and `replicas`, the work is counted."""
+def as_plotted(curves: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    """Sweeps that are to be compared: with the detector's flow, as in the paper, unless one of them is too short."""
+    if _long_enough(curves):
+        return dict(curves)
+    return {name: with_steady_flow(curve) for name, curve in curves.items()}
+
+
+def flow_in_words(curves: Mapping[str, xr.Dataset]) -> str:
+    """What the flow of `as_plotted` is, for a caption."""
+    if _long_enough(curves):
+        return "The flow is counted at a detector, as in the paper."
+    return f"A detector counts few cars in under {LONG_ENOUGH} s, so the flow is density × velocity."
+
+
+def _long_enough(curves: Mapping[str, xr.Dataset]) -> bool:
+    return all(curve.duration >= LONG_ENOUGH for curve in curves.values())
+
+
+def of_diagrams(curves: Mapping[str, xr.Dataset]) -> Evidence:
+    """From sweeps of one model, by the name of their engine."""
+    return {(name, engine): curve[name] for engine, curve in curves.items() for name in ("flow", "velocity")}
+
+
+def of_snapshots(standard: xr.Dataset, accelerated: xr.Dataset) -> Evidence:
+    """From a run by each method with one seed."""
+    return {"differences": exactly(int((standard.occupancy != accelerated.occupancy).sum()))}
+
+
+def gain(costs: xr.DataArray) -> np.ndarray:
+    """The standard method's cost over the accelerated one's, on each ring."""
+    return (costs.sel(engine="standard") / costs.sel(engine="accelerated")).values
+
+
+def of_reads(reads: xr.DataArray) -> Evidence:
+    """From the kernel values that `work.measure` has counted."""
+    counts = {engine: reads.sel(engine=engine).values for engine in claims.CPU_SECONDS} | {"gain": gain(reads)}
+    sizes = reads.cells.values.tolist()
+    return {("reads exponent", name): estimates.exponent(sizes, values.tolist()) for name, values in counts.items()}
+
+
+def of_seconds(seconds: xr.DataArray) -> Evidence:
+    """From CPU times over (engine, cells)."""
     sizes = seconds.cells.values.tolist()
-    gain = (seconds.sel(engine="standard") / seconds.sel(engine="accelerated")).values
+    gains = gain(seconds)
     found: Evidence = {
-        "least gain": exactly(round(gain.min(), 1)),
-        "last gain": exactly(round(gain[-1])),
-        "gain exponent": estimates.exponent(sizes, gain.tolist()),
+        "least gain": exactly(round(gains.min(), 1)),
+        "last gain": exactly(round(gains[-1])),
+        "gain exponent": estimates.exponent(sizes, gains.tolist()),
     }
-    for engine in claims.CPU_SECONDS:
+    for engine in seconds.engine.values.tolist():
         found["exponent", engine] = estimates.exponent(sizes, seconds.sel(engine=engine).values.tolist())
-    return found | _of_work(seconds, **runs) if runs else found
-
-
-def _of_work(seconds: xr.DataArray, densities: Sequence[float], duration: float, replicas: int) -> Evidence:
-    sizes = seconds.cells.values.tolist()
-    ours = work.count(sizes, densities, duration, replicas)
-    protocol: dict[str, Any] = {name: claims.PROTOCOL[name] for name in ("densities", "duration", "replicas")}
-    papers = work.count(claims.SIZES, **protocol)
-    with np.errstate(invalid="ignore"):  # a run may be too short for any move
-        gain = ours.terms.values[0] / ours.terms.values[1]
-    found: Evidence = {"work": ours, "work gain": gain, "least work gain": exactly(round(gain.min(), 1))}
-    for method, stated in claims.CPU_SECONDS.items():
-        found["work exponent", method] = estimates.exponent(sizes, ours.terms.sel(engine=method).values.tolist())
-        found["account", method] = work.account(method, ours, seconds.sel(engine=method).values.tolist())
-        found["paper's account", method] = work.account(method, papers, stated)
     return found
+
+
+def of_profiles(lights: Mapping[int, Estimate], seconds: float, bumps: Mapping[int, Estimate]) -> Evidence:
+    """From tests of the PDE, by jump. The PDE is a limit of long times, so a short green light is no evidence."""
+    found: Evidence = {("bump", jump): error for jump, error in bumps.items()}
+    if seconds >= claims.GREEN:
+        found |= {("green light", jump): ratio for jump, ratio in lights.items()}
+    return found
+
+
+def papers_times(parameters: Mapping[str, Any]) -> dict[str, dict[int, int]]:
+    """Table 1, by method and ring. It is empty unless a chapter has timed the paper's densities, runs and hour."""
+    if any(parameters[name] != claims.PROTOCOL[name] for name in ("densities", "duration", "replicas")):
+        return {}
+    return {engine: dict(zip(claims.SIZES, times, strict=True)) for engine, times in claims.CPU_SECONDS.items()}
 
 
 def papers_exponent(engine: str, sizes: Sequence[int]) -> Estimate:
@@ -92,3 +127,28 @@ def papers_exponent(engine: str, sizes: Sequence[int]) -> Estimate:
 def exactly(value: float) -> Estimate:
     """A number that is judged as it stands, with no error."""
     return Estimate(float(value), 0.0)
+
+
+def of_methods(standard: xr.Dataset, accelerated: xr.Dataset) -> Evidence:
+    """Only for saved notebooks."""
+    if "occupancy" in standard:
+        return of_snapshots(standard, accelerated)
+    return of_diagrams({curve.engine: with_steady_flow(curve) for curve in (standard, accelerated)})
+
+
+def of_times(seconds: xr.DataArray, **runs: Any) -> Evidence:
+    """Only for saved notebooks. Given the `densities`, `duration` and `replicas`, it adds all that they say of work."""
+    found = of_seconds(seconds)
+    if not runs:
+        return found
+    sizes = seconds.cells.values.tolist()
+    found |= of_reads(work.measure(sizes, {"standard": sketches.recompute, "accelerated": sketches.update}))
+    protocol: dict[str, Any] = {name: claims.PROTOCOL[name] for name in runs}
+    ours = work.count(sizes, **runs, in_a_move=work.terms_in_a_move)
+    papers = work.count(claims.SIZES, **protocol, in_a_move=work.terms_in_a_move)
+    found |= {"work": ours, "work gain": gain(ours.terms)}
+    for method, stated in claims.CPU_SECONDS.items():
+        found["work exponent", method] = estimates.exponent(sizes, ours.terms.sel(engine=method).values.tolist())
+        found["account", method] = work.account(method, ours, seconds.sel(engine=method).values.tolist())
+        found["paper's account", method] = work.account(method, papers, stated)
+    return found

@@ -33,11 +33,12 @@ def write(path: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def tidy(data: xr.Dataset) -> bytes:
-    """CSV with a row for each observation, and units in the headings."""
+def tidy(data: xr.Dataset, with_units: bool = True) -> bytes:
+    """CSV with a row for each observation."""
     table = data.to_dataframe().dropna(how="all", subset=list(data.data_vars)).reset_index()
-    units = {name: data[name].attrs.get("units", "1") for name in table.columns}
-    table.columns = [name if unit == "1" else f"{name} ({unit})" for name, unit in units.items()]
+    if with_units:
+        units = {name: data[name].attrs.get("units", "1") for name in table.columns}
+        table.columns = [name if unit == "1" else f"{name} ({unit})" for name, unit in units.items()]
     return table.to_csv(index=False, lineterminator="\n").encode()
 
 

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .. import kernels, slowdowns, starts
+from .._progress import Bar
 from ..engines.callback import SlowdownCallback
 from ..engines.choice import ENGINES, choose
 from ..model import Model
@@ -22,7 +22,7 @@ from ..runs.executors import usable_cores
 from ..runs.task import RunSpec
 from . import sharing
 from .chapter import Chapter
-from .work import race_model as race_model
+from .work import race_model as race_model  # only saved notebooks take it from here
 
 ROUNDS = 12  # that share a budget; on a restless machine there may be up to three times as many
 _STEADY = 0.05  # the `unsteadiness` at which there are no more
@@ -43,7 +43,7 @@ def hardware() -> str:
 
 @dataclass(frozen=True)
 class Trial:
-    """The tasks of a sweep, run one after another. The seed is fixed, so every run of a length does the same work."""
+    """The tasks of one replica of a sweep, run one after another."""
 
     model: Model
     densities: list[float]
@@ -54,23 +54,37 @@ class Trial:
         engine, plan = choose(self.engine, self.model, 3600)
         return RunSpec(self.model, SlowdownCallback(self.model), engine, plan, duration=3600, burn_in=0.0, seed=0)
 
-    def run(self, span: float, replica: int = 0) -> tuple[float, float]:
-        """The CPU seconds that it takes, and its moves, each counted once for every car on its road."""
+    def run(self, span: float, replica: int = 0, bar: Bar | None = None) -> tuple[float, float]:
+        """The CPU seconds that it takes, and its work: the moves, each counted once for every car on its road."""
         spec = replace(self._spec, duration=span)
         cars = [round(density * self.model.cells) for density in self.densities]
         size = ENGINES[spec.engine].roads
-        batches = [cars[first : first + size] for first in range(0, len(cars), size)]
-        began = time.process_time()
-        finished = [spec.batch(starts.random, replica, batch, Cancellation()) for batch in batches]
-        spent = time.process_time() - began
-        moves = np.concatenate([totals.distance for totals in finished]) / self.model.jump
-        return spent, float(moves @ cars)
+        spent = work = 0.0
+        for first in range(0, len(cars), size):
+            batch = cars[first : first + size]
+            began = time.process_time()
+            totals = spec.batch(starts.random, replica, batch, Cancellation())
+            seconds = time.process_time() - began
+            spent += seconds
+            work += float(totals.distance @ batch) / self.model.jump
+            if bar:
+                bar.advance(seconds)
+        return spent, work
 
     def set_up(self) -> float:
         return min(self.run(_NO_TIME)[0] for _ in range(2))  # the first may compile
 
+    def foresee(self, duration: float, replicas: int) -> float:
+        """Roughly the CPU seconds of whole runs, from a thousandth of them or from what takes a second."""
+        set_up = self.set_up()
+        span = duration * replicas / 4**9
+        while self.run(span)[0] < set_up + 1 and span < duration * replicas / 1024:
+            span *= 4
+        spent, _ = self.run(span)  # again, since the first time may have compiled a reader's slowdown
+        return replicas * (set_up + max(spent - set_up, 0) * duration / span)
+
     def size(self, seconds: float) -> tuple[float, float]:
-        """The length of a run that takes about this long, and the simulated seconds that its work stands for.
+        """The length of a run that takes about this long, and the work in a simulated second, or 0 if it is not needed.
 
         A slow engine makes few moves in that time, and their number is a matter of luck. A long run on the fastest
         engine tells how many a second holds on average.
@@ -78,42 +92,56 @@ class Trial:
         set_up = self.set_up()
         long = _ENOUGH_TICKS / (self.model.cells * self.model.rate)
         usual = replace(self, engine="auto").run(long)[1] / long
+        few_moves = 3 * self.model.cells * np.mean(self.densities)
         span = 1e-5 * long
         while True:
             spent, work = self.run(span)
             if spent - set_up > seconds / 2:  # unless the machine merely stalled
                 spent = min(spent, self.run(span)[0])
-            if (spent - set_up > seconds / 2 and (work or not usual)) or span > 1e3 * long:
-                return span, work / usual if work and usual and span < long else span
+            if (spent - set_up > seconds / 2 and (work >= few_moves or span >= long)) or span > 1e3 * long:
+                return span, usual if span < long else 0
             span *= np.clip(seconds / max(spent - set_up, 1e-9), 2, 10)
 
+    def sample(self, span: float, usual: float, replica: int) -> float:
+        """The CPU seconds for a simulated second, from one run of the `size` given."""
+        set_up, _ = self.run(_NO_TIME, replica)
+        spent, work = self.run(span, replica)
+        stands_for = work / usual if usual else span
+        return max(spent - set_up, 1e-9) / stands_for if stands_for else math.inf
 
-def _time(trials: list[Trial], budget: float, duration: float, replicas: int) -> tuple[np.ndarray, float]:
-    """The `cost` of each trial, and their unsteadiness: the typical gap between the best even and the best odd round.
+
+def _in_rounds(trials: list[Trial], budget: float) -> tuple[np.ndarray, float]:
+    """The median cost of each trial, and the unsteadiness: the typical gap between the even and the odd rounds.
 
     The trials take turns, so that a busy spell of the machine spoils a round of all, and not all the rounds of one.
+    Each round is a new replica, since a processor learns the branches of a short run that is repeated. The best round
+    would be faster than a whole run can be.
     """
+    sizes = [trial.size(budget / ROUNDS) for trial in trials]
+    rounds = []
+    for replica in range(3 * ROUNDS):
+        rounds.append([trial.sample(*size, replica) for trial, size in zip(trials, sizes, strict=True)])
+        if len(rounds) >= ROUNDS:
+            gaps = np.log(np.median(rounds[::2], axis=0) / np.median(rounds[1::2], axis=0))
+            unsteadiness = math.sqrt(np.mean(gaps**2))
+            if unsteadiness < _STEADY:
+                break
+    return np.median(rounds, axis=0), unsteadiness
+
+
+def _in_full(trials: list[Trial], duration: float, replicas: int) -> tuple[np.ndarray, float]:
+    """The mean cost of each trial in whole runs."""
     set_ups = np.array([trial.set_up() for trial in trials])
+    with Bar(sum(trial.foresee(duration, replicas) for trial in trials), None) as bar:
+        spent = [[trial.run(duration, replica, bar)[0] for trial in trials] for replica in range(replicas)]
+    return np.maximum(np.mean(spent, axis=0) - set_ups, 1e-9) / duration, math.nan
+
+
+def _time(trials: list[Trial], budget: float, duration: float = 3600, replicas: int = 1) -> tuple[np.ndarray, float]:
+    """The `cost` of each trial, and the unsteadiness. A build of the book takes each timing only once."""
     if math.isinf(budget):
-        whole = [np.mean([trial.run(duration, replica)[0] for replica in range(replicas)]) for trial in trials]
-        return np.maximum(whole - set_ups, 1e-9) / duration, math.nan
-
-    spans, worth = np.transpose([trial.size(budget / ROUNDS) for trial in trials])
-    best = np.full((2, len(trials)), math.inf)  # in the even rounds, and in the odd
-    for turn in range(3 * ROUNDS):
-        for k, trial in enumerate(trials):
-            set_ups[k] = min(set_ups[k], trial.run(_NO_TIME)[0])
-            best[turn % 2, k] = min(best[turn % 2, k], trial.run(spans[k])[0])
-        costs = np.maximum(best - set_ups, 1e-9) / worth
-        unsteadiness = math.sqrt(np.mean((costs.max(axis=0) / costs.min(axis=0) - 1) ** 2))
-        if turn + 1 >= ROUNDS and unsteadiness < _STEADY:
-            break
-    return costs.min(axis=0), unsteadiness
-
-
-def _time_once(*arguments: Any) -> tuple[np.ndarray, float]:
-    """A build of the book takes each timing only once."""
-    return sharing.once(arguments, partial(_time, *arguments))
+        return sharing.once((trials, duration, replicas), partial(_in_full, trials, duration, replicas))
+    return sharing.once((trials, budget), partial(_in_rounds, trials, budget))
 
 
 def cost(
@@ -121,11 +149,17 @@ def cost(
 ) -> float:
     """CPU seconds for one simulated second of one replica of all the densities, without compiling or set-up.
 
-    The best of `ROUNDS` or more runs counts, which share about `budget` seconds. With an infinite budget, each of the
+    It is the median of `ROUNDS` or more runs, which share about `budget` seconds. With an infinite budget, each of the
     `replicas` runs once, for the whole `duration`.
     """
-    costs, _ = _time_once([Trial(model, list(densities), engine)], budget, duration, replicas)
+    costs, _ = _time([Trial(model, list(densities), engine)], budget, duration, replicas)
     return float(costs[0])
+
+
+def side_by_side(model: Model, densities: Sequence[float], engines: Sequence[str], budget: float) -> np.ndarray:
+    """The `cost` over (engine, density), all taken in the same rounds."""
+    costs, _ = _time([Trial(model, [density], engine) for engine in engines for density in densities], budget)
+    return costs.reshape(len(engines), len(densities))
 
 
 def busy(page: Chapter, densities: Sequence[float]) -> list[float]:
@@ -147,19 +181,32 @@ def _labelled(
     return xr.DataArray(costs.reshape(len(engines), len(sizes)), coords, ("engine", "cells"), "cpu_time", attrs)
 
 
+def race_trials(sizes: Sequence[int], densities: Sequence[float], stride: int) -> list[Trial]:
+    """The paper's timing model on each engine and ring. The slow engines run every `stride`-th density."""
+    some = thinned(densities, stride)
+    shares = {"standard": some, "accelerated": some, "glance": densities}
+    return [Trial(race_model(cells), list(shares[engine]), engine) for engine in shares for cells in sizes]
+
+
 def race(
     sizes: Sequence[int], densities: Sequence[float], stride: int, budget: float, duration: float, replicas: int
 ) -> xr.DataArray:
-    """CPU seconds for one replica of a whole curve lasting `duration`.
-
-    The slow engines time every `stride`-th density.
-    """
-    some = thinned(densities, stride)
-    shares = {"standard": some, "accelerated": some, "glance": densities}
-    trials = [Trial(race_model(cells), list(shares[engine]), engine) for engine in shares for cells in sizes]
-    costs, unsteadiness = _time_once(trials, budget, duration, replicas if math.isinf(budget) else 1)
+    """CPU seconds for one replica of a whole curve lasting `duration`, over (engine, cells), from the `race_trials`."""
+    trials = race_trials(sizes, densities, stride)
+    costs, unsteadiness = _time(trials, budget, duration, replicas)
     scales = [duration * len(densities) / len(trial.densities) for trial in trials]
-    return _labelled(costs * scales, unsteadiness, list(shares), sizes, "s")
+    return _labelled(costs * scales, unsteadiness, ["standard", "accelerated", "glance"], sizes, "s")
+
+
+def over_whole_runs(
+    one_run: xr.DataArray, densities: Sequence[float], stride: int, budget: float, duration: float
+) -> xr.DataArray | None:
+    """A `race`'s scaled times on its shortest ring, over those of whole runs. None unless those take a few budgets."""
+    scaled = one_run.isel(cells=0)
+    seconds = float(scaled.sum()) * len(thinned(densities, stride)) / len(densities)
+    if not budget < seconds < 20 * budget:
+        return None
+    return scaled / race([int(scaled.cells)], densities, stride, math.inf, duration, 1).isel(cells=0)
 
 
 def thinned(densities: Sequence[float], stride: int) -> Sequence[float]:
@@ -174,5 +221,5 @@ def five_engines(sizes: Sequence[int], density: float, budget: float) -> xr.Data
     """CPU seconds for a simulated second of one road, on a model that every engine can run."""
     models = [Model(cells, kernels.Constant(cells // 2), slowdowns.Power(1)) for cells in sizes]
     trials = [Trial(model, [density], engine) for engine in ENGINES for model in models]
-    costs, unsteadiness = _time_once(trials, budget, 3600, 1)
+    costs, unsteadiness = _time(trials, budget)
     return _labelled(costs, unsteadiness, list(ENGINES), sizes, "s per simulated s")

@@ -1,10 +1,10 @@
-"""From the findings on a claim's cases to a paragraph and a table."""
+"""From the findings on a claim's cases to a verdict, a paragraph and a table."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .chapter import Chapter
-from .claims import CLAIMS, PROTOCOL, Case, Claim
+from .claims import CLAIMS, GAIN, PROTOCOL, RACE, Case, Claim
 from .criteria import FAILS, HOLDS, UNDECIDED, Finding
 from .display import one_line
 from .evidence import Evidence
@@ -95,6 +95,52 @@ class Report:
                 about = item.claim.number, item.claim.section, case.quantity
                 rows.append((*about, shown, case.paper, finding.ours, case.criterion.text))
         return rows or [("–",) * len(HEADINGS)]
+
+
+def outcome(page: Chapter, evidence: Evidence, *names: str, part: str = "") -> str | None:
+    """`Report.outcome` for the named claims."""
+    protocol = RACE if {"gain", "exponents"} & set(names) else PROTOCOL  # only those two depend on the rings timed
+    return Report(page, judge(evidence, names, part), protocol).outcome()
+
+
+def on_a_figure(page: Chapter, evidence: Evidence, *names: str) -> str | None:
+    """The verdict on the named claims, in words. Like those below, it is None where there is none."""
+    words = {"all": "reproduced", "some": "reproduced in part", "none": "not reproduced", None: None}
+    return words[outcome(page, evidence, *names)]
+
+
+def on_the_work(page: Chapter, evidence: Evidence) -> str | None:
+    """The claim is a saving, so it is not enough that the standard method costs what the paper says."""
+    words = {"all": "reproduced", "some": "not reproduced", "none": "not reproduced", None: None}
+    return words[outcome(page, evidence, "gain", part="work")]
+
+
+def on_the_seconds(page: Chapter, evidence: Evidence) -> str | None:
+    """First whether there is a gain that grows with the ring, then its size, and then the exponents."""
+    growing = outcome(page, evidence, "gain", part="seconds")
+    if growing != "all":
+        return {"some": "reproduced in part", "none": "not reproduced", None: None}[growing]
+    last = evidence["last gain"]
+    if outcome(page, {"last gain": last}, "exponents") != "all":
+        return "faster, as the paper says, " + ("but by less" if last.value < GAIN else "and by more")
+    if outcome(page, evidence, "exponents") != "all":
+        return "faster by as much as the paper says, but with other exponents"
+    return "reproduced"
+
+
+def on_a_statement(page: Chapter, evidence: Evidence, name: str, otherwise: str = "Does not hold") -> str:
+    """The verdict on one claim, for a cell of a table."""
+    return {"all": "Holds", "some": "Holds in part", "none": otherwise, None: "–"}[outcome(page, evidence, name)]
+
+
+def on_the_pde(page: Chapter, evidence: Evidence) -> str:
+    """As `on_a_statement`, but it says so if the cases that fail are just those with long jumps."""
+    cases = [key for key in evidence if key[0] in ("green light", "bump")]
+    short = {key: evidence[key] for key in cases if key[1] == 1}
+    long = {key: evidence[key] for key in cases if key[1] > 1}
+    if (outcome(page, short, "pde"), outcome(page, long, "pde")) == ("all", "none"):
+        return "The PDE holds for J = 1; the hypothesis fails for J ≥ 2"
+    return on_a_statement(page, evidence, "pde")
 
 
 def _difference(item: Judged) -> str:

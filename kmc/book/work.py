@@ -1,20 +1,27 @@
-"""The work that the paper's two methods do on its timing model, which no machine changes, and what a unit costs."""
+"""The work of the paper's two methods on its timing model, which no machine changes, and what a unit costs.
+
+Work is counted in the values of the kernel that the plain Python of `sketches` reads.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy  # which loads its parts only when they are used
 import xarray as xr
 
-from .. import kernels, slowdowns
+from .. import kernels, slowdowns, starts
 from ..model import Model
 from ..runs import sweep
-from . import sharing
+from . import sharing, sketches
 from .estimates import Estimate, exponent
 
+Refresh = Callable[[Any, np.ndarray, np.ndarray, int], None]
+DENSITY = 0.3  # at which `measure` counts
+_EVENTS = 100  # in a run that is counted, if no driver slows down
 # The two counts by which each method's time is accounted for. The first grows one power of M faster than the second.
 CHARGES = {"standard": ("terms", "rates"), "accelerated": ("rates", "moves")}
 
@@ -24,20 +31,65 @@ def race_model(cells: int) -> Model:
     return Model(cells, kernels.Linear(cells), slowdowns.Arrhenius(3))
 
 
-def terms_in_a_move(method: str, cells: int, cars: np.ndarray) -> np.ndarray:
-    """The kernel terms that a method adds up after one move, if drivers see the whole ring.
+class _CountingKernel:
+    """Stands in for `Model.kappa`. It is no array, so there is no way to read it uncounted."""
 
-    One weight has a term for every other cell. The standard method sums all the weights afresh. The accelerated one
-    sums the mover's, and adds one tabulated difference to each car's. Both then evaluate every car's rate.
-    """
+    def __init__(self, values: np.ndarray) -> None:
+        self._values = values
+        self.reads = 0
+
+    def __getitem__(self, index: Any) -> Any:
+        found = self._values[index]
+        self.reads += np.size(found)
+        return found
+
+
+def reads_in_a_move(model: Model, refresh: Refresh) -> float:
+    """Run kinetic Monte Carlo with this way to refresh the weights, and count the kernel values read for each move."""
+    cars = round(DENSITY * model.cells)
+
+    def run(seconds: float) -> tuple[int, int]:
+        kappa = _CountingKernel(model.kappa)
+        watched = SimpleNamespace(
+            cells=model.cells, jump=model.jump, rate=model.rate, slowdown=model.slowdown_at, kappa=kappa
+        )
+        places = starts.random(model.cells, cars, seed=0).nonzero()[0]
+        moves = sketches.kinetic(watched, places, seconds, np.random.default_rng(0), refresh)
+        return kappa.reads, moves
+
+    set_up, _ = run(0)
+    reads, moves = run(_EVENTS * model.jump / (cars * model.rate))
+    return (reads - set_up) / moves
+
+
+def measure(sizes: Sequence[int], methods: Mapping[str, Refresh]) -> xr.DataArray:
+    """The kernel values that each method reads in a move, over (engine, cells)."""
+    reads = [[reads_in_a_move(race_model(cells), refresh) for cells in sizes] for refresh in methods.values()]
+    coords = {"engine": list(methods), "cells": ("cells", list(sizes), {"units": "cells"})}
+    return xr.DataArray(reads, coords, ("engine", "cells"), "reads", {"units": "values/move"})
+
+
+def derived_reads(method: str, cells: int, cars: np.ndarray) -> np.ndarray:
+    """What `measure` should find, from reading the code. No verdict rests on it."""
+    return cars**2 if method == "standard" else 3 * cars
+
+
+def terms_in_a_move(method: str, cells: int, cars: np.ndarray) -> np.ndarray:
+    """Only for saved notebooks, which count as the compiled engines do: a weight has a term for every other cell."""
     one_weight = cells - 1
     return cars * one_weight if method == "standard" else cars + one_weight
 
 
-def count(sizes: Sequence[int], densities: Sequence[float], duration: float, replicas: int) -> xr.Dataset:
-    """The `moves`, the `rates` evaluated and each method's kernel `terms` in a whole diagram, on each ring.
+def count(
+    sizes: Sequence[int],
+    densities: Sequence[float],
+    duration: float,
+    replicas: int,
+    in_a_move: Callable[[str, int, np.ndarray], np.ndarray] = derived_reads,
+) -> xr.Dataset:
+    """The `moves`, the `rates` evaluated and the kernel `terms` read by each method in a whole diagram, on each ring.
 
-    Every engine makes moves by the same law, so they are counted in one replica on `glance`, and scaled.
+    Every engine makes moves by the same law, so they are counted in one replica on `glance`. The rest is derived.
     """
     moves, rates, terms = [], [], []
     for cells in sizes:
@@ -47,7 +99,7 @@ def count(sizes: Sequence[int], densities: Sequence[float], duration: float, rep
         made = replicas * duration * cars * np.nan_to_num(curve.velocity.values[:, 0])  # an empty road has no velocity
         moves.append(made.sum())
         rates.append(made @ cars)
-        terms.append([made @ terms_in_a_move(method, cells, cars) for method in CHARGES])
+        terms.append([made @ in_a_move(method, cells, cars) for method in CHARGES])
     variables = {
         "moves": ("cells", moves, {"units": "moves"}),
         "rates": ("cells", rates, {"units": "evaluations"}),
@@ -60,10 +112,11 @@ class Account(NamedTuple):
     """A method's times, as the sum of two counts that each have a fixed cost."""
 
     costs: dict[str, float]  # in nanoseconds, for the two `CHARGES`
-    seconds: np.ndarray  # the times that these give
-    misfit: float  # the largest relative gap from the real times
+    misfit: float  # the largest relative gap between the times that these give and the real ones
     shares: np.ndarray  # of the first charge, in each time
-    exponent: Estimate  # of `seconds` in M
+    # Only for saved notebooks:
+    seconds: np.ndarray  # the times that the costs give
+    exponent: Estimate  # of those, in M
 
 
 def account(method: str, work: xr.Dataset, seconds: Sequence[float]) -> Account | None:

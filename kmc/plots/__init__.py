@@ -5,6 +5,7 @@ The functions in `__all__`, the palette `COLOURS` and the axis labels `DENSITY`,
 
 from .curves import band, diagrams
 from .curves import formula as formula
+from .curves import overlay as overlay
 from .curves import standard_error as standard_error
 from .curves import triptych as triptych
 from .roads import draw_road as draw_road

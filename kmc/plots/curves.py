@@ -70,6 +70,14 @@ def triptych(axes: Sequence[Axes], curve: xr.Dataset, **look: Any) -> None:
     axes[2].set(xlabel=style.FLOW, ylabel=style.VELOCITY)
 
 
+def overlay(axes: Sequence[Axes], curves: Mapping[str, xr.Dataset]) -> None:
+    """A `triptych` of one model by several engines. The paper's methods are hollow, so that all of them show."""
+    for engine, look in style.looks("engine", list(curves)).items():
+        if engine != "glance":
+            look |= {"mfc": "none", "mew": 1, "ms": 8 if engine == "standard" else 4.5}
+        triptych(axes, curves[engine], label=engine, **look)
+
+
 def _means(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     return curve.flow.values.mean(axis=1), curve.velocity.values.mean(axis=1)
 

@@ -37,7 +37,7 @@ from kmc.runs.executors import usable_cores
 LOG = logging.getLogger(__name__)
 MOST_AT_ONCE = 4  # each page is a process of up to a gigabyte
 CLIENT = "jupyter_client.asynchronous.AsyncKernelClient"  # a blocking one would never notice a dead kernel
-ALONE = ("speedup", "benchmark")  # they time the engines
+ALONE = ("algorithms", "speedup", "benchmark")  # they time the engines
 LAST = "verdicts"  # it shows what the other chapters have computed, their timings included
 FIRST = ("corridor", "look_ahead", "long_jumps")  # the longest, which would otherwise finish alone
 AFRESH = """%reset -f

@@ -1,13 +1,18 @@
 """Running a chapter's notebook, and reading what it showed."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import jupytext
 import nbformat
 import papermill
 import pytest
 from jupyter_client import KernelManager
+
+from kmc.book import Chapter, display
 
 ROOT = Path(__file__).parent.parent
 
@@ -56,3 +61,27 @@ def outputs(folder):
 
 def prose(folder):
     return "\n".join(output.get("data", {}).get("text/markdown", "") for output in outputs(folder))
+
+
+def show(name, *, unmeasured=False, **parameters):
+    """Run a chapter in this process without rendering, and return its names, words, figures and data."""
+    shown = SimpleNamespace(names={}, words=[], figures={}, data={})
+
+    def figure(page, label, figure, caption, alt):
+        shown.figures[label] = figure
+        shown.words += [caption, alt]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Chapter, "figure", figure)
+        patch.setattr(Chapter, "save", lambda page, label, data, **options: shown.data.update({label: data}))
+        patch.setattr(display, "display", lambda thing, **options: shown.words.append(getattr(thing, "data", "")))
+        for cell in jupytext.read(ROOT / "book" / f"{name}.md").cells:
+            tags = cell.metadata.get("tags", ())
+            if cell.cell_type == "code" and "ring-still" not in tags:
+                exec(cell.source, shown.names)
+            if "parameters" in tags:
+                shown.names.update(parameters)
+    shown.text = display.one_line(" ".join(shown.words[1:]))  # the first lists the parameters
+    assert not re.search(r"\b(nan|inf|1 runs|1 cars are)\b", shown.text)
+    assert unmeasured or "not measurable" not in shown.text
+    return shown

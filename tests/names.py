@@ -1,4 +1,4 @@
-"""Which names of kmc a notebook uses, and which of those the API page lists."""
+"""Which names of kmc a notebook uses, and which it may use."""
 
 import ast
 import importlib
@@ -8,6 +8,46 @@ from pathlib import Path
 from types import ModuleType
 
 API = Path(__file__).parent.parent / "book" / "guide" / "api.md"
+
+# What the chapters may use beyond the API page, by module. Once released, each must keep working in saved notebooks.
+INTERNAL = {
+    "book.claims": "CURVES Curve DECAYS EXPONENTS FAR GAIN JUMPS NEAR RACE SIZES",
+    "book.correlations": "largest_percent measured_structure pair_correlation ring_flow strongest_wave",
+    "book.detectors.drawing": "MOST_DOTS diagrams",
+    "book.detectors.fitting": "fit",
+    "book.detectors.models": "DENSITIES source to_model",
+    "book.detectors.reading": "read_road",
+    "book.detectors.report": "congestion coverage errors flatness origin simulated_error tops",
+    "book.detectors.storing": "dataset",
+    "book.diagrams": "FEW_CARS PEAK_HEADINGS capacity_ladder engines missing_peaks peak_rows say_how_engines_agree "
+    "share_kept summary",
+    "book.display": "as_picture for_chapter",
+    "book.error_bars": "correlation deviations error_if_independent",
+    "book.estimates": "Estimate exponent peak_or_reason roughly",
+    "book.evidence": "as_plotted flow_in_words gain of_curves of_diagrams of_profiles of_reads of_seconds "
+    "of_snapshots papers_exponent papers_times",
+    "book.experiments": "change_in_total_rate error_on_a_bump event_ratio green_light moves share_discarded shift "
+    "velocity_over_limit",
+    "book.law_checks": "after_green coarsened mean_error",
+    "book.noise": "blocked_shares variance_terms",
+    "book.observe": "distinct_weights gap noise_floor share_blocked span stretches weights",
+    "book.open_road": "cautions greatest_flow horizon_is_short longest_queue may_miss_the_shock point_queue_delay "
+    "steady_flows",
+    "book.sketches": "recompute update",
+    "book.timing": "busy cost five_engines hardware over_whole_runs race race_trials side_by_side thinned",
+    "book.verdicts": "HEADINGS Report judge on_a_figure on_a_statement on_the_pde on_the_seconds on_the_work",
+    "book.waiting": "announce for_sweeps",
+    "book.work": "DENSITY account count measure race_model reads_in_a_move",
+    "corridor.forecast": "predict",
+    "engines.glance": "prepare",
+    "plots": "decay_axis draw_road log_axes overlay ring_gif standard_error",
+    "theory.open_exclusion": "exact_current",
+    "theory.pairs": "damping structure_factor",
+}
+
+
+def internal():
+    return {f"kmc.{module}.{name}" for module, listed in INTERNAL.items() for name in listed.split()}
 
 
 def public():

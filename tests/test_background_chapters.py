@@ -2,41 +2,15 @@
 
 import itertools
 import re
-from types import SimpleNamespace
 
-import jupytext
 import numpy as np
 import pytest
 import xarray as xr
-from chapters import ROOT
+from chapters import show
 from scipy import stats
 
 import kmc
-from kmc.book import Chapter, display
 from kmc.book.noise import blocked_shares, variance_terms
-
-
-def run(name, **parameters):
-    """Run a chapter in this process without rendering, and return its names, words, figures and data."""
-    shown = SimpleNamespace(names={}, words=[], figures={}, data={})
-
-    def figure(page, label, figure, caption, alt):
-        shown.figures[label] = figure
-        shown.words += [caption, alt]
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Chapter, "figure", figure)
-        patch.setattr(Chapter, "save", lambda page, label, data: shown.data.update({label: data}))
-        patch.setattr(display, "display", lambda thing, **options: shown.words.append(getattr(thing, "data", "")))
-        for cell in jupytext.read(ROOT / "book" / f"{name}.md").cells:
-            tags = cell.metadata.get("tags", ())
-            if cell.cell_type == "code" and "ring-still" not in tags:
-                exec(cell.source, shown.names)
-            if "parameters" in tags:
-                shown.names.update(parameters)
-    shown.text = display.one_line(" ".join(shown.words[1:]))  # the first lists the parameters
-    assert not re.search(r"\b(nan|inf|not measurable|1 runs|1 cars are)\b", shown.text)
-    return shown
 
 
 def legend(figure):
@@ -56,7 +30,7 @@ def test_blocked_cars_are_counted_round_the_ring():
 
 @pytest.fixture(scope="module")
 def empty_ring():
-    return run("model", cells=10, density=0, decay="inf", jump=9, duration=0.01, replicas=1, densities=[0, 1])
+    return show("model", cells=10, density=0, decay="inf", jump=9, duration=0.01, replicas=1, densities=[0, 1])
 
 
 def test_an_empty_ring_has_no_velocity_and_no_claim_about_the_closure(empty_ring):
@@ -74,7 +48,7 @@ def test_the_ramp_and_the_step_are_there_on_the_shortest_ring(empty_ring):
 
 
 def test_the_models_figures_and_numbers_come_from_the_saved_data():
-    shown = run("model", cells=37, density=0.9, decay=0, jump=3, duration=60, replicas=2, densities=[0.2, 0.9])
+    shown = show("model", cells=37, density=0.9, decay=0, jump=3, duration=60, replicas=2, densities=[0.2, 0.9])
     assert set(shown.data) == {"jam", "velocities", "diagrams", "family"}
     for ax, saved in zip(shown.figures["jam"].axes, shown.data["jam"], strict=True):
         assert np.array_equal(ax.images[0].get_array(), saved.occupancy)
@@ -85,7 +59,7 @@ def test_the_models_figures_and_numbers_come_from_the_saved_data():
 
 
 def test_the_shares_of_four_cells_follow_the_master_equation():
-    shown = run("exclusion", rate=0.001, horizon=500, ensemble=400)
+    shown = show("exclusion", rate=0.001, horizon=500, ensemble=400)
     exact, shares = shown.data["probabilities"], shown.data["shares"]
     apart = exact.sel(state=["1010", "0101"]).sum("state")
     assert apart.values == pytest.approx((1 - np.exp(-0.003 * exact.time.values)) / 3)
@@ -95,12 +69,12 @@ def test_the_shares_of_four_cells_follow_the_master_equation():
 
 
 def test_one_short_run_of_four_cells_has_no_error_and_does_not_settle():
-    text = run("exclusion", horizon=0.01, ensemble=1).text
+    text = show("exclusion", horizon=0.01, ensemble=1).text
     assert "a single run" in text and not re.search("standard error|settle|forgets", text)
 
 
 def test_a_full_road_meets_no_shock():
-    shown = run("conservation", cells=11, density=1, ensemble=1)
+    shown = show("conservation", cells=11, density=1, ensemble=1)
     assert "there is no shock" in shown.text and "moved back" not in shown.text
     assert "shock" not in legend(shown.figures["characteristics"])
     x, rho = shown.figures["entropy"].axes[1].lines[1].get_data()
@@ -108,7 +82,7 @@ def test_a_full_road_meets_no_shock():
 
 
 def test_the_tail_of_the_queue_is_where_the_caption_says():
-    shown = run("conservation", cells=80, density=0.9, ensemble=2)
+    shown = show("conservation", cells=80, density=0.9, ensemble=2)
     assert "moved back 9 cells" in shown.text
     x, rho = shown.figures["entropy"].axes[1].lines[1].get_data()
     assert np.interp([-29.3, -28.7], x, rho) == pytest.approx([0.9, 1], abs=0.01)
@@ -116,7 +90,7 @@ def test_the_tail_of_the_queue_is_where_the_caption_says():
 
 @pytest.fixture(scope="module")
 def short_runs():
-    return run("known_results", cells=11, duration=0.01, densities=[0, 1], ensemble=1, replicas=60, green=0.1)
+    return show("known_results", cells=11, duration=0.01, densities=[0, 1], ensemble=1, replicas=60, green=0.1)
 
 
 def test_one_run_is_given_no_variance(short_runs):

@@ -45,6 +45,13 @@ CALLS = [
         "executor": [4, "threads"],
         "start": [ROAD, "jam", starts.profile, lambda cells, cars: [0] * cells, lambda cells: ROAD],
     }),
+    (kmc.ensemble, {"model": MODEL, "density": ROAD, "times": [1]}, {
+        **{name: RUN[name] for name in ("model", "seed", "engine", "progress")},
+        "density": [None, 0.3, [0.5], [2] * 10, [NAN] * 10, lambda x: -1, "jam"],
+        "times": [3, [], [-1], [2, 1], [NAN], [INF], [1e300], range(10**12)],
+        "replicas": [0, 1.5, None, 10**9],
+        "executor": [4],
+    }),
     (Constant, {}, {"reach": [0, 1.5, None]}),
     (Linear, {}, {"reach": [-1, INF]}),
     (Exponential, {}, {"decay": [-1, NAN, "1"]}),

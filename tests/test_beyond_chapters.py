@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from test_background_chapters import run
+from chapters import show
 
 import kmc
 from kmc.book import mean
@@ -17,7 +17,7 @@ def agrees(samples, exact):
 
 
 def test_long_jumps_on_an_empty_ring_with_one_jump_and_one_run():
-    shown = run("long_jumps", cells=10, density=0, duration=0.01, replicas=1, jumps=[9], green=0.01, decay="inf")
+    shown = show("long_jumps", cells=10, density=0, duration=0.01, replicas=1, jumps=[9], green=0.01, decay="inf")
     assert "λ = ∞" in shown.text and "±" not in shown.text
     assert [row[2:] for row in shown.names["start_rows"]] == [(mean([0]), "0", "0")] * 3
     assert [ax.get_title("left") for ax in shown.figures["green_light"].axes] == ["J = 9"]
@@ -26,7 +26,7 @@ def test_long_jumps_on_an_empty_ring_with_one_jump_and_one_run():
 @pytest.fixture(scope="module")
 def small_ring():
     settings = {"cells": 11, "density": 0.3, "duration": 100, "densities": [0.5], "green": 2, "decay": 0}
-    return run("long_jumps", replicas=60, jumps=[3, 1], **settings)
+    return show("long_jumps", replicas=60, jumps=[3, 1], **settings)
 
 
 def test_the_exact_flows_of_three_starts_are_those_of_the_cars(small_ring):
@@ -50,7 +50,7 @@ def test_the_back_of_the_queue_stays_put_and_the_saved_files_agree(small_ring):
 
 
 def test_what_long_jumps_says_of_its_default_run():
-    names = run("long_jumps", densities=[0.3], duration=0.01).names  # neither changes the green light or the bump
+    names = show("long_jumps", densities=[0.3], duration=0.01).names  # neither changes the green light or the bump
     exact = {(jump, start): float(flow) / float(limit) for jump, start, _, flow, limit in names["start_rows"]}
     like_the_paper = {s for s in names["starts"] if all(abs(exact[jump, s] - 1) < 0.01 for jump in (1, 2, 3))}
     assert like_the_paper == {"random"} and 0.7 < exact[3, "even"] < 0.8
@@ -64,7 +64,7 @@ def test_what_long_jumps_says_of_its_default_run():
 
 def test_pairs_with_no_flow_reports_no_error():
     settings = {"cells": 10, "density": 0, "duration": 0.01, "densities": [0, 1], "jumps": [9]}
-    text = run("pairs", replicas=1, decay="inf", decays=["inf"], **settings).text
+    text = show("pairs", replicas=1, decay="inf", decays=["inf"], **settings).text
     assert text.count("no flow to compare") == 2 and "The largest error is" not in text
     assert "The density is 0.2" in text and "λ = ∞" in text
 
@@ -72,7 +72,7 @@ def test_pairs_with_no_flow_reports_no_error():
 @pytest.mark.filterwarnings("error")
 def test_pairs_leaves_out_a_density_where_the_theory_has_no_answer():
     settings = {"cells": 100, "duration": 5, "replicas": 8, "jumps": [1], "decays": [30]}
-    both = run("pairs", densities=[0.02, 0.5], **settings).names
+    both = show("pairs", densities=[0.02, 0.5], **settings).names
     key = 2, 1, 30
     with pytest.warns(RuntimeWarning, match="no answer"):
         unanswered, velocity = kmc.theory.pair_velocity(both["models"][key], [0.02, 0.5])
@@ -83,7 +83,7 @@ def test_pairs_leaves_out_a_density_where_the_theory_has_no_answer():
 
 def test_pairs_on_a_ring_where_drivers_see_everything_finds_the_exact_correlation():
     """All free cars share one rate, so every arrangement of the 6 cars on 12 cells stays equally likely."""
-    shown = run("pairs", cells=12, density=0.5, decay=0, decays=[0], jumps=[1], duration=20, replicas=80)
+    shown = show("pairs", cells=12, density=0.5, decay=0, decays=[0], jumps=[1], duration=20, replicas=80)
     exact = (5 / 11) / 0.5
     assert agrees(shown.names["measured_pairs"][1][:, 1], exact)
     assert agrees(shown.names["flows"][1, 1, 0].sel(density=0.5), 3600 * 0.5 * 4 * (1 - 5 / 12) * 6 / 11)
@@ -91,7 +91,7 @@ def test_pairs_on_a_ring_where_drivers_see_everything_finds_the_exact_correlatio
 
 @pytest.fixture(scope="module")
 def few_runs():
-    return run("glance", cells=50, duration=50, replicas=5, densities=[0.4], ensemble=2, seed=3)
+    return show("glance", cells=50, duration=50, replicas=5, densities=[0.4], ensemble=2, seed=3)
 
 
 def test_few_runs_do_not_make_an_engine_look_wrong(few_runs):
@@ -113,6 +113,6 @@ def test_the_printed_glance_method_follows_the_master_equation(few_runs):
 
 
 def test_one_replica_of_glance_has_no_errors_and_no_correlations():
-    shown = run("glance", cells=10, duration=5, replicas=1, densities=[0, 0.5], ensemble=1)
+    shown = show("glance", cells=10, duration=5, replicas=1, densities=[0, 0.5], ensemble=1)
     assert [row[2:] for row in shown.names["error_rows"]] == [("–", "–")] * 2
     assert shown.figures["noise"].axes[0].collections[0].get_array().mask.all()

@@ -3,16 +3,17 @@
 import ast
 import builtins
 import re
-import subprocess
-import sys
+import symtable
 
 import jupytext
+import names
 import nbformat
 import papermill
 import pytest
 from chapters import ROOT, notebook
 
 import kmc
+from book import _cell_format
 from book._notebook_export import numbers
 from book._notebook_export.notebook import BOOK, chapters, export
 from book._notebook_export.prose import Prose
@@ -86,12 +87,12 @@ def test_a_visible_cell_fits_the_page_and_uses_only_visible_names(name):
         hidden = tags(cell) & {"hide-input", "remove-input", "remove-cell"} and "parameters" not in tags(cell)
         if cell.cell_type == "code" and not hidden:
             nodes = list(ast.walk(ast.parse(cell.source)))
-            names = [node for node in nodes if isinstance(node, ast.Name)]
-            known |= {node.id for node in names if isinstance(node.ctx, ast.Store)}
+            used = [node for node in nodes if isinstance(node, ast.Name)]
+            known |= {node.id for node in used if isinstance(node.ctx, ast.Store)}
             known |= {node.arg for node in nodes if isinstance(node, ast.arg)}
             known |= {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ExceptHandler)}
             known |= {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
-            assert {node.id for node in names} <= known, cell.source
+            assert {node.id for node in used} <= known, cell.source
             assert "parameters" in tags(cell) or max(map(len, cell.source.splitlines())) <= 80, cell.source
 
 
@@ -109,12 +110,30 @@ def test_an_exercise_has_a_solution_that_runs(name):
     assert any(cell.cell_type == "code" and "hide-cell" in tags(cell) for cell in solved)
 
 
-def test_the_chapters_code_passes_ruff():
-    # Layout is left to the author: a cell is wrapped to be read on a page. Imports follow the parameters.
-    options = ["--isolated", "--no-cache", "--select", "F,B,E7,E9,UP", "--ignore", "B018"]
-    command = [sys.executable, "-m", "ruff", "check", *options, *map(notebook, CHAPTERS)]
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout
+@each_chapter
+def test_a_chapter_asks_for_the_strict_check_and_assigns_to_no_parameter(name):
+    _, *cells = [cell.source for cell in source(name) if cell.cell_type == "code"]
+    assert "strict=True" in cells[1]
+    symbols = symtable.symtable("\n".join(cells), name, "exec").get_symbols()
+    assigned = {symbol.get_name() for symbol in symbols if symbol.is_assigned() or symbol.is_imported()}
+    assert assigned & set(papermill.inspect_notebook(notebook(name))) == set()
+
+
+def test_the_internal_names_that_the_chapters_use_are_those_listed():
+    code = ["\n".join(cell.source for cell in source(name) if cell.cell_type == "code") for name in CHAPTERS]
+    assert set().union(*map(names.used, code)) - names.public() == names.internal()
+
+
+def test_the_search_for_names_finds_them_however_they_are_imported():
+    code = "import kmc\nfrom kmc.book import timing as t\nfrom kmc.book.claims import SIZES\nt.cost\nkmc.Model.x"
+    assert names.used(code) == {"kmc.book.timing.cost", "kmc.book.claims.SIZES", "kmc.Model"}
+    assert names.used(code) - names.public() == {"kmc.book.timing.cost", "kmc.book.claims.SIZES"}
+
+
+def test_the_check_of_the_format_finds_untidy_and_long_code():
+    page = "```{code-cell} ipython3\nx=[1,2]\n# " + 80 * "y" + "\n```\n"
+    assert "x = [1, 2]\n" in _cell_format.formatted(page) and _cell_format.long_lines(page) == [3]
+    assert _cell_format.long_lines(page.replace("ipython3\n", "ipython3\n:tags: [hide-input]\n\n")) == []
 
 
 @each_chapter

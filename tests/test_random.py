@@ -11,6 +11,8 @@ from kmc.engines.compiled import random, roads
 from kmc.engines.glance import alias, block, closed_form, triangle, veto
 from kmc.engines.glance.tick import Roads
 from kmc.engines.glance.words import view
+from kmc.engines.kernel import fixed_point
+from kmc.engines.weights import slowdown
 from kmc.engines.weights.exponential import exp_minus
 from kmc.kernels import Average, Linear
 from kmc.runs.cancellation import Cancellation
@@ -127,6 +129,30 @@ def test_the_vectorised_exponential():
     xs = np.r_[0, np.geomspace(1e-20, 708, 100_000)]
     np.testing.assert_array_max_ulp(decay(xs), np.exp(-xs), 1)
     assert decay(np.array([0, 709, 1e300, np.inf])).tolist() == [1, 0, 0, 0]
+
+
+@numba.njit
+def is_gentle(g):
+    return slowdown.is_gentle(g)
+
+
+@numba.njit
+def from_the_table(g, weights):
+    slowdown.fill_table(g)
+    return np.array([slowdown.nearest_entry(g, weight) * slowdown.from_entry(g, weight) for weight in weights])
+
+
+@pytest.mark.parametrize(("strength", "gentle"), [(0, True), (3, True), (6, True), (13, False)])
+@pytest.mark.parametrize("kernel", [Linear(100), Average(7)])
+def test_the_exponential_from_the_table_is_exact_to_rounding(kernel, strength, gentle):
+    model = kmc.Model(100, kernel, kmc.slowdowns.Arrhenius(strength))
+    kappa, scale = fixed_point(model)
+    g = slowdown.compile_slowdown(SlowdownCallback(model), scale)
+    assert is_gentle(g) == gentle
+    if gentle:
+        edges = (np.arange(1, 500) << 52) + 2**51  # between two entries, where the polynomial is worst
+        weights = np.r_[0, kappa.sum(), edges, edges - 1, np.random.default_rng(0).integers(kappa.sum(), size=2000)]
+        np.testing.assert_allclose(from_the_table(g, weights), np.exp(-strength * weights.astype(np.longdouble) / scale), rtol=2e-15)
 
 
 def test_random_starts_are_uniform_and_independent_across_densities():

@@ -52,13 +52,35 @@ def test_new_parameters_give_no_result_until_they_are_checked(run, look_ahead):
     assert "does not apply" in run(verdict)
 
 
-def test_a_value_set_in_a_cell_of_its_own_gives_no_verdict(run, look_ahead):
-    *_, experiment, verdict = look_ahead
+@pytest.mark.parametrize("change", ["duration = 30", "cells += 1", "decays.append(5)", "globals().update(seed=1)"])
+def test_a_value_changed_in_any_way_gives_no_result(run, look_ahead, change):
+    _, check, experiment, verdict = look_ahead
+    run(change)
+    assert run(experiment).strip() == run(verdict).strip() == ADVICE
+    assert ADVICE not in run(check) + run(experiment)
+
+
+def test_putting_a_value_back_does_not_undo_what_it_gave(run, look_ahead):
+    *_, verdict = look_ahead
     run("cells = 40")
-    run(experiment)
-    assert run(verdict).strip() == f"**There is no verdict.** {ADVICE}"
     run("cells = 1000")
-    assert "departs from its cells" in run(verdict)
+    assert run(verdict).strip() == ADVICE
+
+
+def test_a_saved_notebook_may_reuse_a_parameters_name(run, look_ahead):
+    _, check, experiment, verdict = look_ahead
+    run(check.replace(", strict=True", ""))
+    run("cells = 40")
+    assert ADVICE not in run(experiment)
+    assert run(verdict).strip() == f"**There is no verdict.** {ADVICE}"
+
+
+def test_a_stray_name_under_papermills_heading_says_what_helps(run, look_ahead):
+    _, check, *_ = look_ahead
+    run("# Parameters\nfoo = 1")
+    assert '"del foo"' in run(check)
+    run("del foo")
+    assert "Parameters of this run" in run(check)
 
 
 def test_an_edited_experiment_gives_no_verdict(run, look_ahead):

@@ -220,9 +220,9 @@ def test_densities_have_streams_of_their_own(engine):
     assert abs(np.corrcoef(attempts)[0, 1]) < 4 / math.sqrt(200)
 
 
-def in_a_new_process(**environment):
+def in_a_new_process(first="", **environment):
     script = "import kmc; print(kmc.simulate(kmc.Model(9, [], kmc.slowdowns.Power(0)), 0.3, 9, engine='metropolis'))"
-    command = [sys.executable, "-c", script]
+    command = [sys.executable, "-c", f"{first}\n{script}"]
     return subprocess.run(command, env={**os.environ, **environment}, capture_output=True, text=True)
 
 
@@ -238,3 +238,13 @@ def test_a_damaged_cache_is_rebuilt(tmp_path):
     code.write_bytes(code.read_bytes()[:100])
     assert in_a_new_process(NUMBA_CACHE_DIR=str(tmp_path)).returncode == 0
     assert index.stat().st_size > 0 and code.stat().st_size > 100
+
+
+@pytest.mark.recompiling
+@pytest.mark.skipif(os.name == "nt", reason="it limits the size of a file")
+@pytest.mark.parametrize("room", [0, 4000])
+def test_a_cache_that_cannot_be_written_is_done_without(room, tmp_path):
+    full_disk = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    result = in_a_new_process(full_disk, NUMBA_CACHE_DIR=str(tmp_path), PYTHONDONTWRITEBYTECODE="1")
+    assert result.returncode == 0 and "velocity" in result.stdout, result.stderr
+    assert not list(tmp_path.rglob("metropolis*.nbc"))

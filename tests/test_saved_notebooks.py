@@ -2,10 +2,7 @@
 
 import json
 import subprocess
-from functools import cache
 
-import names
-import nbformat
 import pandas as pd
 import papermill
 import pytest
@@ -28,15 +25,6 @@ def saved(release, name):
     found = subprocess.run(["git", "show", f"{release}:notebooks/{name}.ipynb"], cwd=ROOT, capture_output=True)
     assert found.returncode == 0, f"this check needs a clone that has commit {release}: {found.stderr}"
     return found.stdout.decode()
-
-
-def names_in(text):
-    return names.used("\n".join(cell.source for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"))
-
-
-@cache
-def names_in_released_notebooks():
-    return set().union(*(names_in(saved(release, name)) for release in RELEASES for name in RELEASES[release]))
 
 
 def contents(path):
@@ -85,14 +73,3 @@ def test_a_saved_notebook_runs_and_todays_writes_all_that_it_did(case, tmp_path,
         assert then and lacking(now, then) == {}, release
         if release == "2f52f43":
             assert lacking(then, pinned) == {}
-
-
-@pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb")))
-def test_a_chapter_takes_on_no_internal_name_that_no_released_notebook_uses(name):
-    assert names_in(notebook(name).read_text("utf-8")) - names.public() - names_in_released_notebooks() == set()
-
-
-def test_the_search_for_names_finds_them_however_they_are_imported():
-    code = "import kmc\nfrom kmc.book import timing as t\nfrom kmc.book.claims import SIZES\nt.cost\nkmc.Model.x"
-    assert names.used(code) == {"kmc.book.timing.cost", "kmc.book.claims.SIZES", "kmc.Model"}
-    assert names.used(code) - names.public() == {"kmc.book.timing.cost", "kmc.book.claims.SIZES"}

@@ -1,7 +1,7 @@
 """What a release stored opens in every later one.
 
-The files in format_1/ were written by commit 9a447d1, except real_road_fit.nc.gz (commit 25fea15, on made-up readings)
-and open_road.nc (version 0.3.0).
+The files in format_1/ were written by commit 9a447d1, except real_road_fit.nc.gz (commit 25fea15, on made-up readings),
+open_road.nc (version 0.3.0) and speedup_work.nc (commit 2f52f43).
 """
 
 import math
@@ -18,7 +18,7 @@ from chapters import notebook
 from rings import score
 
 import kmc
-from kmc.book import Chapter
+from kmc.book import Chapter, work
 from kmc.kernels import Constant, Exponential, Linear
 from kmc.slowdowns import Arrhenius, Power
 
@@ -94,6 +94,16 @@ def test_a_chapters_files_are_written_as_they_were(tmp_path):
     old, new = pd.read_csv(STORED / "chapter_sweep.csv"), pd.read_csv(tmp_path / "chapter_sweep.csv")
     assert list(new.columns) == list(old.columns)
     assert old["flow (cars/h)"].tolist() == pytest.approx(stored.flow.values.ravel())
+
+
+def test_the_counted_work_is_stored_as_it_was():
+    stored = xr.load_dataset(STORED / "speedup_work.nc")
+    today = work.count([10, 20], [0.3], 1000, 1)
+    assert_same_format(today, stored)
+    assert today.moves.values == pytest.approx(stored.moves.values, rel=6 / math.sqrt(stored.moves.min()))
+    # The Guide gives both versions' counts for a move, here with 3 cars on 10 cells.
+    assert (stored.terms / stored.moves).values[:, 0] == pytest.approx([3 * 9, 3 + 9])
+    assert (today.terms / today.moves).values[:, 0] == pytest.approx([3 * 3, 3 * 3])
 
 
 def series(fit, name):

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import kmc
-from kmc.book import Chapter, claims, criteria, estimates, evidence, verdicts
+from kmc.book import Chapter, claims, criteria, estimates, evidence, experiments, verdicts
 from kmc.book.claims import CLAIMS, FAR, NEAR, Curve
 from kmc.book.criteria import FAILS, HOLDS, UNDECIDED
 from kmc.book.estimates import Estimate
@@ -143,7 +143,7 @@ def test_times_without_a_growing_gain_fail():
         list(claims.CPU_SECONDS.values()), {"engine": list(claims.CPU_SECONDS), "cells": list(claims.SIZES)}
     )
     constant = times.copy(data=[10 * times[1].values, times[1].values])
-    real, flat = (outcomes(evidence.of_times(seconds)) for seconds in (times, constant))
+    real, flat = (outcomes(evidence.of_seconds(seconds)) for seconds in (times, constant))
     assert real == {"gain": {HOLDS}, "exponents": {HOLDS}}
     assert FAILS in flat["gain"] and FAILS in flat["exponents"]
 
@@ -182,7 +182,51 @@ def test_a_chapters_own_words_follow_the_findings(share, outcome, words, cell):
     assert (one.outcome(), said, one.rows()[0][verdicts.HEADINGS.index("Verdict")]) == (outcome, [words], cell)
 
 
-def test_work_and_seconds_get_a_verdict_each():
+PAPERS = SimpleNamespace(parameters={}, watch=Watch({}, {}))  # a page with the paper's parameters
+
+
+@pytest.mark.parametrize(
+    ("factor", "verdict"),
+    [
+        (lambda size: 1, "reproduced"),
+        (lambda size: 0.3, "faster, as the paper says, but by less"),
+        (lambda size: 3, "faster, as the paper says, and by more"),
+        (lambda size: (size / 800) ** -0.5, "faster by as much as the paper says, but with other exponents"),
+        (lambda size: 0.1, "reproduced in part"),  # on the shortest ring it is the slower
+        (lambda size: 10 / size**1.2, "not reproduced"),
+    ],
+)
+def test_the_verdict_on_the_seconds(factor, verdict):
+    """The paper's times, with those of its standard method multiplied by a factor."""
+    standard, accelerated = claims.CPU_SECONDS.values()
+    times = [[factor(size) * time for size, time in zip(claims.SIZES, standard, strict=True)], accelerated]
+    seconds = xr.DataArray(times, {"engine": list(claims.CPU_SECONDS), "cells": list(claims.SIZES)})
+    assert verdicts.on_the_seconds(PAPERS, evidence.of_seconds(seconds)) == verdict
+
+
+@pytest.mark.parametrize(
+    ("lights", "seconds", "bumps", "verdict"),
+    [
+        ((1, 1.2), 500, (0, 0.03), "The PDE holds for J = 1; the hypothesis fails for J ≥ 2"),
+        ((1.2, 1.2), 500, (0, 0.03), "Holds in part"),
+        ((1.2, 1.2), 30, (0, 0), "Holds"),
+        ((1.2, 1.2), 500, (0.03, 0.03), "Does not hold"),
+    ],
+)
+def test_the_verdict_on_the_pde(lights, seconds, bumps, verdict):
+    def by_jump(values):
+        return {jump: Estimate(value, 0) for jump, value in enumerate(values, 1)}
+
+    assert verdicts.on_the_pde(PAPERS, evidence.of_profiles(by_jump(lights), seconds, by_jump(bumps))) == verdict
+
+
+def test_the_shift_between_the_columns_of_figure_5():
+    flows = {("flow", Curve(1, FAR, jump)): noisy(flow(jump + 1), noise=0) for jump in claims.JUMPS}
+    flows |= {("flow", Curve(1, NEAR, jump)): noisy(1.02 * flow(jump), noise=0) for jump in claims.JUMPS}
+    assert experiments.shift(flows).value == pytest.approx(2)
+
+
+def test_saved_notebooks_get_a_verdict_each_on_work_and_seconds():
     sizes = list(claims.SIZES)
     equal = xr.DataArray([sizes, 2 * np.array(sizes)], {"engine": list(claims.CPU_SECONDS), "cells": sizes})
     found = evidence.of_times(equal, densities=[0.3], duration=100, replicas=1)
@@ -197,7 +241,7 @@ def test_runs_with_one_seed_must_make_the_same_moves(strength, verdict):
         model = kmc.Model(40, kmc.kernels.Linear(40), kmc.slowdowns.Arrhenius(strength))
         return kmc.simulate(model, 0.3, 100, times=range(101), seed=0, engine=engine)
 
-    found = evidence.of_methods(run("standard", 3), run("accelerated", strength))
+    found = evidence.of_snapshots(run("standard", 3), run("accelerated", strength))
     assert outcomes(found) == {"same diagrams": {verdict}}
 
 

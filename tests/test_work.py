@@ -1,20 +1,69 @@
-"""The count of work, against the engines' own source; and the timings, against a clock that charges for that work."""
+"""The work, counted in the printed code and in the engines; and the timings, against a clock that charges for it."""
 
+import ast
+import inspect
 from collections import Counter
 from types import SimpleNamespace
 
+import jupytext
 import numpy as np
 import pytest
+from chapters import ROOT, show
 from numba.core.dispatcher import Dispatcher
 
 import kmc
-from kmc.book import claims, timing, work
-from kmc.book.estimates import Estimate
+from kmc.book import sketches, timing, work
+from kmc.book.estimates import Estimate, roughly
 from kmc.engines import accelerated, standard
 from kmc.engines.weights import events, exponential, ring, slowdown
 from kmc.runs.task import RunSpec
 
-PROTOCOL = {name: claims.PROTOCOL[name] for name in ("densities", "duration", "replicas")}
+
+def functions(code):
+    """The syntax of each function, without its annotations."""
+    found = {}
+    for function in ast.parse(code).body:
+        if isinstance(function, ast.FunctionDef):
+            function.returns = None
+            for argument in function.args.args:
+                argument.annotation = None
+            found[function.name] = ast.unparse(function)
+    return found
+
+
+def test_the_code_that_is_counted_is_the_code_that_is_printed():
+    cells = jupytext.read(ROOT / "book" / "algorithms.md").cells
+    printed = functions("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    counted = functions(inspect.getsource(sketches))
+    assert len(counted) == 6 and counted.items() <= printed.items()
+
+
+def test_the_counts_are_those_derived():
+    reads = work.measure([100, 200, 800], {"standard": sketches.recompute, "accelerated": sketches.update})
+    assert reads.values.tolist() == [[900, 3600, 57_600], [90, 180, 720]]
+    assert [work.derived_reads(method, 800, 240) for method in work.CHARGES] == [57_600, 720]
+
+
+def update_and_recompute_a_tenth(model, cars, weights, k, update=sketches.update):
+    update(model, cars, weights, k)
+    for j in range(0, len(cars), 10):
+        weights[j] = sketches.weight(model, cars, j)
+
+
+@pytest.mark.parametrize(
+    ("update", "verdict"),
+    [
+        (sketches.update, "reproduced"),
+        (sketches.recompute, "not reproduced"),
+        (update_and_recompute_a_tenth, "not reproduced"),
+    ],
+)
+def test_a_wasteful_update_turns_the_verdict_on_the_page(update, verdict, monkeypatch):
+    monkeypatch.setattr(sketches, "update", update)
+    monkeypatch.setattr("kmc.book.verdicts.RACE", {})  # so that a short run is judged
+    small = {"cells": 20, "duration": 5, "replicas": 2, "densities": [0.3], "green": 2, "budget": 0.001}
+    shown = show("verdicts", **small, sizes=[100, 200, 400], unmeasured=True)
+    assert f"Verdict on the work: {verdict}." in shown.text
 
 
 @pytest.fixture
@@ -42,7 +91,7 @@ def counted(monkeypatch):
             single=lambda seed: None, uniform=lambda _: rng.random(), wait=lambda _, rate: rng.exponential(1 / rate)
         ),
         "move": counting("moves", ring.move.py_func),
-        "evaluate_kind": counting("rates", slowdown.evaluate_kind.py_func),
+        "from_entry": counting("rates", slowdown.from_entry.py_func),
         "pack": lambda job: (state := ring.pack(job))._replace(kappa=state.kappa.view(Kernel)),
     }
     for module in standard, accelerated, events, ring, slowdown, exponential:
@@ -67,7 +116,7 @@ def counted(monkeypatch):
 
 @pytest.mark.parametrize("method", work.CHARGES)
 @pytest.mark.parametrize(("cells", "cars"), [(20, 2), (31, 10), (60, 33), (100, 7)])
-def test_an_engine_does_just_the_work_that_is_counted(method, cells, cars, counted):
+def test_an_engine_reads_the_kernel_as_often_as_its_method_needs(method, cells, cars, counted):
     assert counted(method, cells, cars) == (work.terms_in_a_move(method, cells, cars), cars)
 
 
@@ -84,16 +133,7 @@ def test_the_moves_are_those_of_the_master_equation():
     close = {"rel": 4 / np.sqrt(moves.min() / 7)}  # a Poisson count's error, which is the larger
     assert float(found.moves) == pytest.approx(moves.sum(), **close)
     assert float(found.rates) == pytest.approx(moves @ [3, 6], **close)
-    assert found.terms.values == pytest.approx([moves @ [27, 54], moves @ [12, 15]], **close)
-
-
-def test_two_costs_account_for_the_papers_times():
-    counts = work.count(claims.SIZES, **PROTOCOL)
-    slow, fast = (work.account(method, counts, times) for method, times in claims.CPU_SECONDS.items())
-    assert slow.misfit < 0.05 and fast.misfit < 0.15
-    assert slow.costs == pytest.approx({"terms": 0.25, "rates": 9}, rel=0.06)
-    assert fast.costs == pytest.approx({"rates": 2.4, "moves": 93}, rel=0.06)
-    assert work.account("accelerated", counts, claims.CPU_SECONDS["standard"]).misfit > 0.5
+    assert found.terms.values == pytest.approx([moves @ [9, 36], moves @ [9, 18]], **close)
 
 
 def test_known_costs_are_found_again():
@@ -105,28 +145,33 @@ def test_known_costs_are_found_again():
     assert work.account("accelerated", counts.isel(cells=[0, 1]), seconds[:2]) is None
 
 
-def test_a_timing_leaves_out_set_up_stalls_and_the_luck_of_a_short_run(monkeypatch):
-    """The clock charges 2 ms for a task and 1 µs for each car in a move, and mostly runs at half speed or less."""
-    clock = SimpleNamespace(now=0.0, tasks=0)
+@pytest.mark.parametrize("budget", [0.03, np.inf])
+def test_a_timing_is_that_of_a_whole_run(budget, monkeypatch):
+    """The clock charges 2 ms for a task and 1 µs for each car in a move. Its speed wanders, it sometimes stalls, and
+    it is quicker at a task that it has seen before."""
+    clock = SimpleNamespace(now=0.0, seen=set())
     batch = RunSpec.batch
-    spells = np.random.default_rng(0).choice([1, 1, 2, 3, 2.5], 10_000)
+    rng = np.random.default_rng(0)
 
     def charging(spec, start, replica, cars, cancellation):
         totals = batch(spec, start, replica, cars, cancellation)
-        clock.tasks += 1
-        clock.now += (2e-3 + 1e-6 * totals.distance @ cars) * spells[clock.tasks // 7]
+        task = spec.model.cells, spec.engine, spec.duration, replica, *cars
+        speed = rng.uniform(0.9, 1.1) * (0.8 if task in clock.seen else 1)
+        stall = 0.02 * (rng.random() < 0.02)
+        clock.now += 2e-3 + 1e-6 * totals.distance @ cars * speed + stall
+        clock.seen.add(task)
         return totals
 
     sizes, densities = [100, 300], [0.2, 0.5]
     expected = 1e-6 * work.count(sizes, densities, 600, 1).rates.values
     monkeypatch.setattr(RunSpec, "batch", charging)
     monkeypatch.setattr(timing, "time", SimpleNamespace(process_time=lambda: clock.now))
-    seconds = timing.race(sizes, densities, 1, 0.03, 600, 1)  # a round has a few dozen moves
-    assert seconds.values == pytest.approx(np.tile(expected, (3, 1)), rel=0.02)
+    ratios = timing.race(sizes, densities, 1, budget, 600, 3).values[:2] / expected  # a round has few moves
+    assert abs(ratios.mean() - 1) < 0.04 and np.abs(ratios - 1).max() < 0.1  # the best round would be 10% low or more
 
 
 @pytest.mark.parametrize(
     ("value", "text"), [(15_427.9, "15,000"), (99.7, "100"), (2.04, "2.0"), (0.01234, "0.012"), (0, "0"), (np.nan, "–")]
 )
 def test_two_digits(value, text):
-    assert Estimate(value).roughly() == text
+    assert roughly(value) == Estimate(value).roughly() == text

@@ -22,7 +22,7 @@ from ..runs.executors import usable_cores
 from ..runs.task import RunSpec
 from . import sharing
 from .chapter import Chapter
-from .work import race_model as race_model  # only saved notebooks take it from here
+from .work import CHARGES, race_model
 
 ROUNDS = 12  # that share a budget; on a restless machine there may be up to three times as many
 _STEADY = 0.05  # the `unsteadiness` at which there are no more
@@ -86,13 +86,14 @@ class Trial:
     def size(self, seconds: float) -> tuple[float, float]:
         """The length of a run that takes about this long, and the work in a simulated second, or 0 if it is not needed.
 
-        A slow engine makes few moves in that time, and their number is a matter of luck. A long run on the fastest
-        engine tells how many a second holds on average.
+        The paper's methods pay for each move. They make few in that time, and the number is a matter of luck. A long
+        run on the fastest engine tells how many a second holds on average.
         """
         set_up = self.set_up()
+        seconds = max(seconds, 2 * set_up)  # or the run would be lost in the noise of its set-up
         long = _ENOUGH_TICKS / (self.model.cells * self.model.rate)
-        usual = replace(self, engine="auto").run(long)[1] / long
-        few_moves = 3 * self.model.cells * np.mean(self.densities)
+        usual = replace(self, engine="auto").run(long)[1] / long if self.engine in CHARGES else 0
+        few_moves = 3 * self.model.cells * np.mean(self.densities) if usual else 0
         span = 1e-5 * long
         while True:
             spent, work = self.run(span)
@@ -106,8 +107,8 @@ class Trial:
         """The CPU seconds for a simulated second, from one run of the `size` given."""
         set_up, _ = self.run(_NO_TIME, replica)
         spent, work = self.run(span, replica)
-        stands_for = work / usual if usual else span
-        return max(spent - set_up, 1e-9) / stands_for if stands_for else math.inf
+        stands_for = work / usual if work and usual else span
+        return max(spent - set_up, 1e-9) / stands_for
 
 
 def _in_rounds(trials: list[Trial], budget: float) -> tuple[np.ndarray, float]:

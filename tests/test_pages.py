@@ -113,6 +113,12 @@ def test_the_prose_on_the_verdicts_agrees_with_them():
     assert "<p>Does not hold</p>" not in text  # the folded code has those words too
 
 
+def test_two_pages_show_one_timing_of_kmc_against_metropolis():
+    pages = [(HTML / f"{name}.html").read_text("utf-8") for name in ("verdicts", "algorithms")]
+    [first], [second] = (re.findall(r"takes\s+([\d.]+) times as long", text) for text in pages)
+    assert first == second
+
+
 def test_the_folder_is_ready_to_publish():
     assert (HTML / ".nojekyll").exists()
     assert kmc.__version__ in (HTML / "guide" / "colophon.html").read_text("utf-8")

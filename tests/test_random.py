@@ -152,7 +152,9 @@ def test_the_exponential_from_the_table_is_exact_to_rounding(kernel, strength, g
     if gentle:
         edges = (np.arange(1, 500) << 52) + 2**51  # between two entries, where the polynomial is worst
         weights = np.r_[0, kappa.sum(), edges, edges - 1, np.random.default_rng(0).integers(kappa.sum(), size=2000)]
-        np.testing.assert_allclose(from_the_table(g, weights), np.exp(-strength * weights.astype(np.longdouble) / scale), rtol=2e-15)
+        np.testing.assert_allclose(
+            from_the_table(g, weights), np.exp(-strength * weights.astype(np.longdouble) / scale), rtol=2e-15
+        )
 
 
 def test_random_starts_are_uniform_and_independent_across_densities():

@@ -21,7 +21,7 @@ class Bar:
         if self.shown:
             layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
             delay = 0 if progress else 1  # unless it was asked for, a bar is for work that lasts
-            place = {"file": self.terminal, "mininterval": 2} if self.terminal and not watched else {}
+            place = {"file": self.terminal, "mininterval": 2, "smoothing": 0} if self.terminal and not watched else {}
             self._bar = tqdm(total=total, delay=delay, bar_format=layout, miniters=0, **place)
 
     def advance(self, amount: float) -> None:

@@ -103,8 +103,8 @@ CLAIMS = (
     ]),
     Claim(6, "gain", "3.3, 4.1", "the gain",
           "The accelerated method is the faster, by a factor that grows with the ring.", [
-        case("Least gain over the ring lengths", "above 1", Between("above 1", low=1), "least gain", part="seconds"),
-        case("Exponent of the gain in M", "1 in theory", Between("0.5 to 1.5", 0.5, 1.5), "gain exponent",
+        case("Least gain in seconds, over the rings", "above 1", Between("above 1", low=1), "least gain", part="seconds"),
+        case("Exponent of the gain in seconds", "1 in theory", Between("0.5 to 1.5", 0.5, 1.5), "gain exponent",
              part="seconds"),
         *(case(f"Exponent of the kernel values read in a move, {engine}", power, near(0.1, power),
                ("reads exponent", engine), part="work")
@@ -114,7 +114,7 @@ CLAIMS = (
     Claim(7, "exponents", "4.1", "the size of the speed-up", "The exponents and the gain are those of Table 1.", [
         *(case(f"Exponent of the {engine} method's time", stated, within(10, stated), ("exponent", engine))
           for engine, stated in EXPONENTS.items()),
-        case("Gain on the longest ring", f"{GAIN:.0f}", within(25, GAIN), "last gain"),
+        case("Gain in seconds on the longest ring", f"{GAIN:.0f}", within(25, GAIN), "last gain"),
     ]),
     Claim(8, "limits", "4.2–4.4", "the two limits",
           "At both extremes of the look-ahead, the curves follow the limiting formulas.", [

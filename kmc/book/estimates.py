@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
     def __str__(self) -> str:
         if math.isnan(self.value):
             return "not measurable"
-        if self.error > 1e-12 * abs(self.value):
+        if self.error > 1e-7 * abs(self.value):  # a smaller one is the rounding of an exact fit
             digits = max(0, -math.floor(math.log10(self.error / 3)))  # the error shows as 3 to 30 in the last places
             value = round(self.value, digits) + 0  # adding zero turns −0 into 0
             text = f"{value:.{digits}f} ± {self.error:.{digits}f}"

@@ -139,7 +139,7 @@ def on_the_pde(page: Chapter, evidence: Evidence) -> str:
     short = {key: evidence[key] for key in cases if key[1] == 1}
     long = {key: evidence[key] for key in cases if key[1] > 1}
     if (outcome(page, short, "pde"), outcome(page, long, "pde")) == ("all", "none"):
-        return "The PDE holds for J = 1; the hypothesis fails for J ≥ 2"
+        return "Holds for J = 1; fails for J ≥ 2 where the density varies"
     return on_a_statement(page, evidence, "pde")
 
 

@@ -34,9 +34,9 @@ INTERNAL = {
     "book.open_road": "cautions greatest_flow horizon_is_short longest_queue may_miss_the_shock point_queue_delay "
     "steady_flows",
     "book.sketches": "recompute update",
-    "book.timing": "busy cost five_engines hardware over_whole_runs race race_trials side_by_side thinned",
+    "book.timing": "busy cost five_engines hardware over_whole_runs race side_by_side thinned",
     "book.verdicts": "HEADINGS Report judge on_a_figure on_a_statement on_the_pde on_the_seconds on_the_work",
-    "book.waiting": "announce for_sweeps",
+    "book.waiting": "announce for_race for_sweeps",
     "book.work": "DENSITY account count measure race_model reads_in_a_move",
     "corridor.forecast": "predict",
     "engines.glance": "prepare",

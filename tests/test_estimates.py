@@ -45,7 +45,7 @@ def test_without_noise_the_error_covers_the_grids_share_and_is_small(form, grid)
 
 
 @pytest.mark.parametrize("grid", ["0.01", "0.1"])
-@pytest.mark.parametrize("form", ["power 2", "beta 6"])
+@pytest.mark.parametrize("form", ["power 2", "beta 3"])
 def test_with_noise_the_error_covers_the_scatter(form, grid):
     flow, critical = FORMS[form]
     tops = np.array([estimates.peak(curve(GRIDS[grid], flow(GRIDS[grid]), 0.02, seed)) for seed in range(100)])
@@ -69,11 +69,42 @@ def test_a_coarse_sweep_in_any_order_finds_the_top_of_the_ring_formula():
     assert abs(top.density.value - (1 + np.argmax(flows)) / 1000) < 4 * top.density.error < 0.03
 
 
+@pytest.mark.parametrize("replicas", [1, 10])
+def test_noise_makes_no_peak_on_a_grid_that_lies_beyond_it(replicas):
+    density = np.linspace(0.26, 0.34, 5)
+    curves = [curve(density, power_law(3)[0](density), 0.03, seed).isel(replica=range(replicas)) for seed in range(100)]
+    assert sum(np.isfinite(estimates.peak(one).capacity.value) for one in curves) <= 1
+
+
+def test_on_uneven_grids_a_peak_that_is_given_is_right():
+    rng = np.random.default_rng(0)
+    scores = []
+    for seed, (flow, critical) in enumerate(30 * list(FORMS.values())):
+        density = np.sort(rng.choice(GRIDS["0.01"], rng.integers(4, 12), replace=False))
+        top = estimates.peak(curve(density, flow(density), 0.005, seed))
+        if np.isfinite(top.capacity.value):
+            scores += [(top.capacity.value - flow(critical)) / top.capacity.error]
+            scores += [(top.density.value - critical) / top.density.error]
+    assert len(scores) > 200 and np.mean(np.abs(scores) > 3) < 0.02
+
+
+def test_a_theory_of_the_right_shape_shows_a_bend_between_two_densities():
+    def knee(rho):
+        return 14400 * rho * (1 - rho) * (1 + (rho / 0.15) ** 20) ** -0.15
+
+    top, reason = estimates.peak_or_reason(curve(COARSE, knee(COARSE), 0.001), knee)
+    assert "add `densities`" in reason or abs(top.capacity.value - knee(GRIDS["0.01"]).max()) < 2 * top.capacity.error
+    fine, _ = estimates.peak_or_reason(curve(GRIDS["0.01"], knee(GRIDS["0.01"]), 0.001), knee)
+    assert abs(fine.capacity.value - knee(np.linspace(0, 1, 1000)).max()) < 3 * fine.capacity.error < 30
+
+
 @pytest.mark.parametrize(
     ("density", "scale", "words"),
     [
-        (COARSE[3:], 1, "at or below 0.4, so add lower `densities`"),
-        (COARSE[:3], 1, "at or above 0.3, so add higher `densities`"),
+        (COARSE[3:], 1, "lowest density, 0.4, so add `densities` below"),
+        (COARSE[:3], 1, "highest density, 0.3, so add `densities` above"),
+        (np.array([0.01, 0.02, 0.03, 0.04, 0.05, 0.9]), 1, "between 0.05 and 0.9"),
+        (np.array([0.02, 0.04, 0.06, 0.08, 0.5, 0.9]), 1, "between 0.08 and 0.5"),
         (np.array([0, 0.2, 0.4, 1]), 1, "at least three densities"),
         (COARSE, 0, "longer `duration`"),
     ],

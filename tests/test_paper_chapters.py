@@ -33,7 +33,7 @@ def test_verdicts_compares_a_short_run_with_nothing_and_assumes_no_result():
 
 def test_verdicts_says_why_it_has_no_peak():
     shown = show("verdicts", **SMALL | {"densities": [0.7, 0.8, 0.9]}, **TIMINGS, green=3, unmeasured=True)
-    assert "add lower `densities`" in shown.text
+    assert "add `densities` below" in shown.text and "not measurable and not" not in shown.text
 
 
 @pytest.mark.parametrize(("duration", "counted"), [(100, False), (600, True)])
@@ -60,7 +60,7 @@ def test_the_guides_coarse_grid_gives_every_peak():
 @pytest.mark.parametrize("name", [*FIGURES, "own_road"])
 def test_a_peak_at_the_edge_is_explained(name):
     shown = show(name, **SMALL | {"densities": "0.6 to 0.9 by 0.1"}, unmeasured=True)
-    assert "the top may lie at or below 0.6, so add lower `densities`" in shown.text
+    assert "the lowest density, 0.6, so add `densities` below" in shown.text
 
 
 @pytest.mark.parametrize("name", [*FIGURES, "own_road"])
@@ -132,6 +132,7 @@ def test_the_printed_ode_is_the_packaged_one_and_the_gaps_close_with_the_look_ah
     assert names["difference"] < 1e-4
     assert abs(names["left"].value - names["right"].value) < 4 * names["right"].error
     assert names["real"].value > names["independent"].value + 4 * names["independent"].error
+    assert names["closure"] == [kmc.theory.closure_velocity(names["model"], 16 / 50)]  # the cars that ran
     gaps = shown.data["look_ahead"].sel(theory="PDE").values
     assert gaps[0] > 4 * gaps[-1]
 

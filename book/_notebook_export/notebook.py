@@ -59,7 +59,7 @@ def _code(cell: nbformat.NotebookNode, number: int, is_solution: bool) -> nbform
     folded = {}
     if tags & {"hide-input", "remove-input", "hide-cell"}:
         folded["source_hidden"] = True
-        summary = "The code of the solution" if is_solution else "The code behind the result below"
+        summary = "The code of the solution" if is_solution else "Code behind this section's results"
         if "page = Chapter(" in code:
             summary = "Check the parameters, and set up the page that shows the results"
         code = f"# {summary}\n{code}"  # JupyterLab shows a folded cell's first line

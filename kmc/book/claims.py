@@ -103,7 +103,7 @@ CLAIMS = (
     ]),
     Claim(6, "gain", "3.3, 4.1", "the gain",
           "The accelerated method is the faster, by a factor that grows with the ring.", [
-        case("Least gain in seconds, over the rings", "above 1", Between("above 1", low=1), "least gain", part="seconds"),
+        case("Least gain in seconds", "above 1", Between("above 1", low=1), "least gain", part="seconds"),
         case("Exponent of the gain in seconds", "1 in theory", Between("0.5 to 1.5", 0.5, 1.5), "gain exponent",
              part="seconds"),
         *(case(f"Exponent of the kernel values read in a move, {engine}", power, near(0.1, power),

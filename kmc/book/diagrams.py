@@ -1,6 +1,7 @@
 """What the chapters on the paper's Figures 3 to 6 share: their peaks, their summary and a check of the engine."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -37,8 +38,9 @@ def peak_rows(curves: Curves) -> list[tuple[Any, ...]]:
 
 def missing_peaks(curves: Iterable[xr.Dataset]) -> str:
     """A sentence for each reason why a curve has no peak."""
-    reasons = {peak_or_reason(curve)[1] for curve in curves} - {""}
-    return " ".join(f"Where a peak is not measurable, {reason}." for reason in sorted(reasons))
+    counts = Counter(peak_or_reason(curve)[1] for curve in curves)
+    del counts[""]
+    return " ".join(f"For {count} of the curves, the peak is not measurable: {why}." for why, count in counts.items())
 
 
 def summary(curves: Curves) -> xr.Dataset:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -77,15 +78,18 @@ def peak(curve: xr.Dataset) -> Peak:
 
     The top is flat, so the highest sample would overstate the capacity and misplace the density. We fit ρ(1 − ρ) times
     a quartic to the points above 85% of the highest, and to five at least. The error covers the noise, and also the
-    grid, by how far two other fits differ. It cannot cover a bend that lies between two densities.
+    grid, by how far other fits differ. It cannot cover a sharp bend that lies between two densities.
 
-    All three are NaN if the densities are fewer than three, or the top is not clearly between the first and the last.
+    All three are NaN unless the flow is clearly lower at both ends, and the steps beside the top are at most 0.25.
     """
     return peak_or_reason(curve)[0]
 
 
-def peak_or_reason(curve: xr.Dataset) -> tuple[Peak, str]:
-    """The `peak` and, if there is none, a clause that says why and what to change."""
+def peak_or_reason(curve: xr.Dataset, theory: Callable[[np.ndarray], np.ndarray] | None = None) -> tuple[Peak, str]:
+    """The `peak` and, if there is none, a clause that says why and what to change.
+
+    `theory` gives a flow of about the right shape. The error then also covers how far the fit misses its top.
+    """
     missing = Peak(*[Estimate(math.nan)] * 3)
     density, places = np.unique(curve.density.values, return_index=True)
     moving = (density > 0) & (density < 1)
@@ -96,21 +100,36 @@ def peak_or_reason(curve: xr.Dataset) -> tuple[Peak, str]:
     if not average.max() > 0:
         return missing, "no car passed the detector, so try a longer `duration`"
 
+    highest = int(average.argmax())
+    for low, high in pairwise(density[max(highest - 1, 0) : highest + 2]):
+        if high - low > 0.25 + 1e-9 and 0 < highest < len(density) - 1:
+            return missing, f"the grid is too coarse at the top, so add `densities` between {low:g} and {high:g}"
+    first = max(min(highest - 2, len(density) - 5), 0)
     near = average > 0.85 * average.max()
-    near[np.argsort(np.abs(density - density[average.argmax()]))[:5]] = True
-    degree = min(4, near.sum() - 1)
-    noisy = jackknife(flow[near], partial(_top, density[near], degree=degree))
-    rivals = [_top(density[near], average[near], degree - 1), _top(density[near], average[near], degree, ends=False)]
-    misfits = np.abs(np.subtract(rivals, [part.value for part in noisy])).max(axis=0)
-    top = Peak(*(Estimate(part.value, math.hypot(part.error, gap)) for part, gap in zip(noisy, misfits, strict=True)))
+    near[first : first + 5] = True
+    top = _fit(density[near], flow[near], theory)
 
-    margin = np.nan_to_num(top.density.error)
-    advice = "or run for longer if the curve is noisy"
-    if top.density.value - margin <= density[0]:
-        return missing, f"the top may lie at or below {density[0]:g}, so add lower `densities`, {advice}"
-    if top.density.value + margin >= density[-1]:
-        return missing, f"the top may lie at or above {density[-1]:g}, so add higher `densities`, {advice}"
+    ends = [(0, "lowest", "below"), (-1, "highest", "above")]
+    for end, name, side in sorted(ends, key=lambda end: -average[end[0]]):  # the end with more flow is to blame
+        fall = top.capacity.minus(mean(flow[end]))
+        least = 3 * fall.error if flow.shape[1] > 1 else 0.15 * top.capacity.value
+        if fall.value <= least or top.density.value == density[near][end]:
+            advice = f"add `densities` {side} and around it, or run for longer if the curve is noisy"
+            return missing, f"no top stands clear of the flow at the {name} density, {density[end]:g}, so {advice}"
     return top, ""
+
+
+def _fit(density: np.ndarray, flow: np.ndarray, theory: Callable[[np.ndarray], np.ndarray] | None) -> Peak:
+    """The top of these points. Its errors join the noise with the largest gap from a rival fit."""
+    degree = min(4, len(density) - 1)
+    noisy = jackknife(flow, partial(_top, density, degree=degree))
+    average = flow.mean(axis=1)
+    rivals = [_top(density, average, degree - 1), _top(density, average, degree, ends=False)]
+    gaps = list(np.subtract(rivals, [part.value for part in noisy]))
+    if theory:
+        gaps.append(np.subtract(_top(density, theory(density), degree), _highest(theory, density)))
+    misfits = np.abs(gaps).max(axis=0)
+    return Peak(*(Estimate(part.value, math.hypot(part.error, gap)) for part, gap in zip(noisy, misfits, strict=True)))
 
 
 def _top(density: np.ndarray, flow: np.ndarray, degree: int, ends: bool = True) -> list[float]:
@@ -120,10 +139,15 @@ def _top(density: np.ndarray, flow: np.ndarray, degree: int, ends: bool = True) 
         return rho * (1 - rho) if ends else np.ones_like(rho)
 
     polynomial = Polynomial.fit(density, flow / factor(density), degree, w=factor(density))
+    return _highest(lambda rho: factor(rho) * polynomial(rho), density)
+
+
+def _highest(flow: Callable[[np.ndarray], np.ndarray], density: np.ndarray) -> list[float]:
+    """The `Peak` of a function, between the first and the last density."""
     grid = np.linspace(density[0], density[-1], 10_001)
-    fitted = factor(grid) * polynomial(grid)
-    best = fitted.argmax()
-    return [fitted[best], grid[best], fitted[best] / 3600 / grid[best]]
+    values = flow(grid)
+    best = values.argmax()
+    return [values[best], grid[best], values[best] / 3600 / grid[best]]
 
 
 def exponent(sizes: Sequence[float], values: Sequence[float]) -> Estimate:

@@ -75,10 +75,11 @@ class Trial:
         return min(self.run(_NO_TIME)[0] for _ in range(2))  # the first may compile
 
     def foresee(self, duration: float, replicas: int) -> float:
-        """Roughly the CPU seconds of whole runs, from a thousandth of them or from what takes a second."""
+        """Roughly the CPU seconds of whole runs, from a thousandth of them or from what can be run in a moment."""
         set_up = self.set_up()
+        moment = max(set_up, 0.05 if slowdowns.is_built_in(self.model.slowdown) else 1)  # to get past compiling
         span = duration * replicas / 4**9
-        while self.run(span)[0] < set_up + 1 and span < duration * replicas / 1024:
+        while self.run(span)[0] < set_up + moment and span < duration * replicas / 1024:
             span *= 4
         spent, _ = self.run(span)  # again, since the first time may have compiled a reader's slowdown
         return replicas * (set_up + max(spent - set_up, 0) * duration / span)
@@ -131,11 +132,10 @@ def _in_rounds(trials: list[Trial], budget: float) -> tuple[np.ndarray, float]:
 
 
 def _in_full(trials: list[Trial], duration: float, replicas: int) -> tuple[np.ndarray, float]:
-    """The mean cost of each trial in whole runs."""
-    set_ups = np.array([trial.set_up() for trial in trials])
+    """The mean cost of each trial in whole runs, with their set-up. Foreseeing it compiles the engines."""
     with Bar(sum(trial.foresee(duration, replicas) for trial in trials), None) as bar:
         spent = [[trial.run(duration, replica, bar)[0] for trial in trials] for replica in range(replicas)]
-    return np.maximum(np.mean(spent, axis=0) - set_ups, 1e-9) / duration, math.nan
+    return np.maximum(np.mean(spent, axis=0), 1e-9) / duration, math.nan
 
 
 def _time(trials: list[Trial], budget: float, duration: float = 3600, replicas: int = 1) -> tuple[np.ndarray, float]:
@@ -151,7 +151,7 @@ def cost(
     """CPU seconds for one simulated second of one replica of all the densities, without compiling or set-up.
 
     It is the median of `ROUNDS` or more runs, which share about `budget` seconds. With an infinite budget, each of the
-    `replicas` runs once, for the whole `duration`.
+    `replicas` runs once, for the whole `duration`, and its set-up counts.
     """
     costs, _ = _time([Trial(model, list(densities), engine)], budget, duration, replicas)
     return float(costs[0])

@@ -1,8 +1,9 @@
 """Telling a reader how long a run will take, in the notebook and in the terminal that started papermill."""
 
 import contextlib
+import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
 from .._progress import Bar, someone_is_watching
@@ -29,6 +30,16 @@ def for_sweeps(page: Chapter, models: Iterable[Model], engine: str, **changes: A
         with contextlib.suppress(PlanFailed):  # the sweep itself will fall back, or say why it cannot
             total += trial.foresee(duration, settings["replicas"]) * len(densities) / len(some)
     return total
+
+
+def for_race(
+    sizes: Sequence[int], densities: Sequence[float], stride: int, budget: float, duration: float, replicas: int
+) -> float:
+    """Roughly the CPU seconds of `timing.race`."""
+    trials = timing.race_trials(sizes, densities, stride)
+    if math.isfinite(budget):
+        return 2 * budget * len(trials)  # finding the length of a round takes about as long as the rounds
+    return sum(trial.foresee(duration, replicas) for trial in trials)
 
 
 def announce(page: Chapter, parallel: float, serial: float = 0) -> None:

@@ -59,6 +59,10 @@ def triptych(axes: Sequence[Axes], curve: xr.Dataset, **look: Any) -> None:
     look = {"ms": 4, **look}
     if curve.sizes["density"] > _FEW:
         look["ms"] = 2.4 * _BULK.get(look.get("marker", ""), 1)
+    _triptych(axes, curve, **look)
+
+
+def _triptych(axes: Sequence[Axes], curve: xr.Dataset, **look: Any) -> None:
     band(axes[0], curve.density, curve.flow, **look)
     band(axes[1], curve.density, curve.velocity, **look)
     flow, velocity = _means(curve)
@@ -71,11 +75,14 @@ def triptych(axes: Sequence[Axes], curve: xr.Dataset, **look: Any) -> None:
 
 
 def overlay(axes: Sequence[Axes], curves: Mapping[str, xr.Dataset]) -> None:
-    """A `triptych` of one model by several engines. The paper's methods are hollow, so that all of them show."""
+    """A `triptych` of one model by several engines. Their markers nest, so that all show where they coincide."""
+    sizes = {"standard": 8, "accelerated": 5.5, "glance": 2.4}
+    crowded = curves["standard"].sizes["density"] > _FEW
     for engine, look in style.looks("engine", list(curves)).items():
-        if engine != "glance":
-            look |= {"mfc": "none", "mew": 1, "ms": 8 if engine == "standard" else 4.5}
-        triptych(axes, curves[engine], label=engine, **look)
+        look["ms"] = sizes[engine] * (0.6 if crowded else 1)
+        if engine != "glance" and not crowded:
+            look |= {"mfc": "none", "mew": 1}
+        _triptych(axes, curves[engine], label=engine, zorder=10 - sizes[engine], **look)
 
 
 def _means(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,6 @@
 """`simulate`, `sweep` and `ensemble`: check the arguments, share out the work, and label what comes back."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -19,6 +20,7 @@ from . import executors, provenance, results
 from .task import RunSpec, Start, Totals
 
 _USUAL_ENSEMBLE = 100  # replicas; "auto" judges by this and not by their real number, on which none may depend
+_TICKS_TO_A_PAUSE = 1e6  # in an ensemble, whose many short runs would otherwise spend most of their time pausing
 _NO_TIME = 1e-9  # seconds, for an ensemble that is wanted only at time 0
 
 
@@ -190,7 +192,8 @@ def ensemble(
     seed = _checks.seed(seed)
     duration = max(float(moments[-1]), _NO_TIME)
     name, plan = choose(engine, model, _USUAL_ENSEMBLE * duration, round(profile.sum()))
-    spec = RunSpec(model, SlowdownCallback(model), name, plan, duration, 0.0, seed)
+    pauses = min(math.ceil(model.cells * model.rate * duration / _TICKS_TO_A_PAUSE), 100)
+    spec = RunSpec(model, SlowdownCallback(model), name, plan, duration, 0.0, seed, pauses)
 
     def run(spec: RunSpec) -> list[np.ndarray]:
         tasks = [(replica,) for replica in range(replicas)]

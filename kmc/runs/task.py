@@ -59,6 +59,7 @@ class RunSpec:
     duration: float
     burn_in: float
     seed: int
+    pauses: int = 100  # in a run, at which it can report to the bar
 
     def batch(self, start: Start, replica: int, cars: Sequence[int], cancellation: Cancellation) -> Totals:
         """Run one replica of as many roads as the engine carries."""
@@ -129,7 +130,7 @@ class RunSpec:
         stops = [np.array([self.burn_in, end]), moments]
         # A snapshot may depend on the other stops, so then the bar's are there whether or not it is shown.
         if cancellation.report or len(moments):
-            stops.append(np.linspace(0, end, 101))
+            stops.append(np.linspace(0, end, self.pauses + 1))
         return np.unique(np.concatenate(stops))
 
     def _drive(self, job: Job, cancellation: Cancellation) -> Iterator[tuple[float, np.ndarray, int]]:

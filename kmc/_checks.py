@@ -84,6 +84,14 @@ def fractions(name: str, values: Any) -> np.ndarray:
     return reals(name, values, 1) if np.iterable(values) else np.array(real(name, values, 1))
 
 
+def end_times(times: Any, bytes_each: int) -> np.ndarray:
+    """The `instants` of a calculation that lasts until the last of them."""
+    checked = instants(times, np.inf, bytes_each)
+    if not len(checked):
+        raise ValueError("times must hold at least one value")
+    return checked
+
+
 def instants(values: Any, end: float, bytes_each: int) -> np.ndarray:
     """Return snapshot times, sorted and within [0, end], whose snapshots fit the limit."""
     times = reals("times", values, most=MAX_TIMES)

@@ -15,13 +15,12 @@ class Bar:
     def __init__(self, total: float, progress: Any) -> None:
         if progress is not None and not isinstance(progress, bool | np.bool_):
             raise TypeError(f"progress must be True, False or None, got {progress!r}")
-        watched = someone_is_watching()
-        self.shown = (watched or self.terminal is not None) if progress is None else bool(progress)
+        self.shown = (self.terminal is not None or someone_is_watching()) if progress is None else bool(progress)
         self._bar = None
         if self.shown:
             layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
             delay = 0 if progress else 1  # unless it was asked for, a bar is for work that lasts
-            place = {"file": self.terminal, "mininterval": 2, "smoothing": 0} if self.terminal and not watched else {}
+            place = {"file": self.terminal, "mininterval": 2, "smoothing": 0} if self.terminal else {}
             self._bar = tqdm(total=total, delay=delay, bar_format=layout, miniters=0, **place)
 
     def advance(self, amount: float) -> None:

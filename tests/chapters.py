@@ -85,3 +85,7 @@ def show(name, *, unmeasured=False, **parameters):
     assert not re.search(r"\b(nan|inf|1 runs|1 cars are)\b", shown.text)
     assert unmeasured or "not measurable" not in shown.text
     return shown
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]

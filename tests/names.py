@@ -28,9 +28,9 @@ INTERNAL = {
     "of_snapshots papers_exponent papers_times",
     "book.experiments": "change_in_total_rate error_on_a_bump event_ratio green_light moves share_discarded shift "
     "velocity_over_limit",
-    "book.law_checks": "after_green coarsened mean_error",
+    "book.law_checks": "after_green mean_error",
     "book.noise": "blocked_shares variance_terms",
-    "book.observe": "distinct_weights gap noise_floor share_blocked span stretches weights",
+    "book.observe": "coarsened distinct_weights gap noise_floor share_blocked span stretches weights",
     "book.open_road": "cautions greatest_flow horizon_is_short longest_queue may_miss_the_shock point_queue_delay "
     "steady_flows",
     "book.sketches": "recompute update",

@@ -6,15 +6,11 @@ import re
 import numpy as np
 import pytest
 import xarray as xr
-from chapters import show
+from chapters import legend, show
 from scipy import stats
 
 import kmc
 from kmc.book.noise import blocked_shares, variance_terms
-
-
-def legend(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
 def test_variance_terms_are_unbiased():

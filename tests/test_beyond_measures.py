@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import kmc
-from kmc.book import correlations, error_bars, law_checks
+from kmc.book import correlations, error_bars, law_checks, observe
 from kmc.book.estimates import Estimate
 from kmc.slowdowns import Power
 
@@ -15,8 +15,8 @@ def flows(rows):
 
 
 def test_a_stretch_takes_its_share_of_a_split_cell():
-    assert law_checks.coarsened([1, 0.5, 0], 2) == pytest.approx([5 / 6, 1 / 6])
-    assert law_checks.coarsened([1, 0], 4) == pytest.approx([1, 1, 0, 0])
+    assert observe.coarsened([1, 0.5, 0], 2) == pytest.approx([5 / 6, 1 / 6])
+    assert observe.coarsened([1, 0], 4) == pytest.approx([1, 1, 0, 0])
 
 
 def test_the_error_of_a_law_ignores_the_grid_and_all_detail_within_a_stretch():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from chapters import show
+from chapters import legend, show
 
 import kmc
 from kmc.book import Chapter, diagrams, estimates, experiments, mean, observe
@@ -18,17 +18,13 @@ TIMINGS = {"sizes": [20, 40], "budget": 0.001}
 FIGURES = {"look_ahead": "figure3", "slowdown": "figure4", "jumps": "figure5"}
 
 
-def labels(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
-
-
 def test_verdicts_compares_a_short_run_with_nothing_and_assumes_no_result():
     shown = show("verdicts", **SMALL, **TIMINGS, green=30, unmeasured=True)
     assert "the capacities are not measurable" not in shown.text
     assert "Verdict:" not in shown.text and "Verdict on" not in shown.text and "| Holds" not in shown.text
-    assert ", paper" not in shown.text and not [name for name in labels(shown.figures["figure2"]) if "paper" in name]
+    assert ", paper" not in shown.text and not [name for name in legend(shown.figures["figure2"]) if "paper" in name]
     assert "rises" not in shown.text and "the hour" not in shown.text and "on 60 cells" in shown.text
-    assert "glance" in labels(shown.figures["figure1"])
+    assert "glance" in legend(shown.figures["figure1"])
 
 
 def test_verdicts_says_why_it_has_no_peak():
@@ -44,12 +40,12 @@ def test_speedup_has_the_detectors_flow_in_a_long_run_and_never_the_papers_times
     [line] = [line for line in shown.figures["figure1"].axes[0].lines if line.get_label() == "standard"]
     assert line.get_ydata() == pytest.approx(flow.mean("replica").values)
     assert ("counted at a detector" in shown.text, "too short for a detector" in shown.text) == (counted, not counted)
-    assert "its own machine" not in shown.text and "in the paper" not in " ".join(labels(shown.figures["figure2"]))
+    assert "its own machine" not in shown.text and "in the paper" not in " ".join(legend(shown.figures["figure2"]))
 
 
 def test_jumps_promises_no_limit_that_it_has_not_drawn():
     shown = show("jumps", **SMALL, decays=[50], jumps=[2])
-    assert labels(shown.figures["figure5"]) == ["J = 2"] and "grey tracks" not in shown.text
+    assert legend(shown.figures["figure5"]) == ["J = 2"] and "grey tracks" not in shown.text
 
 
 def test_the_guides_coarse_grid_gives_every_peak():

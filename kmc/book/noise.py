@@ -3,6 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from .observe import blocked_cars
+
 
 def variance_terms(samples: xr.DataArray) -> xr.DataArray:
     """Squared deviations whose mean over replicas is the unbiased variance. They are NaN for a single replica."""
@@ -14,5 +16,4 @@ def variance_terms(samples: xr.DataArray) -> xr.DataArray:
 def blocked_shares(roads: np.ndarray) -> np.ndarray:
     """The share of one run's snapshots in which n cars have the next cell taken, for n = 0 … N − 1."""
     cars = int(roads[0].sum())
-    blocked = (roads & np.roll(roads, -1, axis=1)).sum(axis=1)
-    return np.bincount(blocked, minlength=cars) / len(roads)
+    return np.bincount(blocked_cars(roads), minlength=cars) / len(roads)

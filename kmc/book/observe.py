@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..model import Model
 from .estimates import Estimate, jackknife
@@ -34,18 +35,20 @@ def stretches(values: np.ndarray, count: int) -> np.ndarray:
     return np.stack([part.mean(axis=-1) for part in parts], axis=-1)
 
 
+def coarsened(profile: ArrayLike, parts: int) -> np.ndarray:
+    """The means over equal stretches of the ring. A cell may be split, so profiles on different grids line up."""
+    values = np.asarray(profile, float)
+    running_total = np.append(0, np.cumsum(values)) / len(values)
+    at_edges = np.interp(np.linspace(0, 1, parts + 1), np.linspace(0, 1, len(running_total)), running_total)
+    return parts * np.diff(at_edges)
+
+
 def gap(cars: xr.DataArray, theory: xr.DataArray, count: int = 10) -> Estimate:
     """The mean distance between an ensemble's density and a theory's at the last time, over stretches of road."""
-    theirs = _on_cells(theory.values[-1], cars.sizes["cell"])
+    theirs = coarsened(theory.values[-1], cars.sizes["cell"])
     gaps = stretches(cars.values[:, -1] - theirs, count)
     [found] = jackknife(gaps.T, lambda gap: [np.abs(gap).mean()])
     return found
-
-
-def _on_cells(density: np.ndarray, cells: int) -> np.ndarray:
-    """The mean in each cell of a density that has a grid of its own."""
-    mass = np.append(0, density.cumsum()) / len(density)
-    return cells * np.diff(np.interp(np.linspace(0, 1, cells + 1), np.linspace(0, 1, len(mass)), mass))
 
 
 def noise_floor(cars: xr.DataArray, count: int = 10) -> float:
@@ -57,7 +60,11 @@ def noise_floor(cars: xr.DataArray, count: int = 10) -> float:
     return math.sqrt(2 / math.pi / replicas) * scatter
 
 
+def blocked_cars(roads: np.ndarray) -> np.ndarray:
+    """The number of cars that have another in the next cell."""
+    return (roads & np.roll(roads, -1, axis=-1)).sum(axis=-1)
+
+
 def share_blocked(roads: np.ndarray) -> np.ndarray:
-    """The share of the cars that have another in the next cell, or 0 on an empty road."""
-    touching = roads & np.roll(roads, -1, axis=-1)
-    return touching.sum(axis=-1) / np.maximum(roads.sum(axis=-1), 1)
+    """The share of the cars that are blocked, or 0 on an empty road."""
+    return blocked_cars(roads) / np.maximum(roads.sum(axis=-1), 1)

@@ -12,6 +12,7 @@ from .rerunning import ADVICE
 
 ELSEWHERE = "does not apply"
 HEADINGS = ("Claim", "§", "Quantity", "Verdict", "Paper", "Ours", "Criterion")
+_WORDS = {"all": "reproduced", "some": "reproduced in part", "none": "not reproduced", None: None}
 _OPENINGS = {
     "all": "**Our runs bear the paper out.**",
     "some": "**Our runs bear the paper out in part.**",
@@ -105,13 +106,12 @@ def outcome(page: Chapter, evidence: Evidence, *names: str, part: str = "") -> s
 
 def on_a_figure(page: Chapter, evidence: Evidence, *names: str) -> str | None:
     """The verdict on the named claims, in words. Like those below, it is None where there is none."""
-    words = {"all": "reproduced", "some": "reproduced in part", "none": "not reproduced", None: None}
-    return words[outcome(page, evidence, *names)]
+    return _WORDS[outcome(page, evidence, *names)]
 
 
 def on_the_work(page: Chapter, evidence: Evidence) -> str | None:
     """The claim is a saving, so it is not enough that the standard method costs what the paper says."""
-    words = {"all": "reproduced", "some": "not reproduced", "none": "not reproduced", None: None}
+    words = _WORDS | {"some": _WORDS["none"]}
     return words[outcome(page, evidence, "gain", part="work")]
 
 
@@ -119,7 +119,7 @@ def on_the_seconds(page: Chapter, evidence: Evidence) -> str | None:
     """First whether there is a gain that grows with the ring, then its size, and then the exponents."""
     growing = outcome(page, evidence, "gain", part="seconds")
     if growing != "all":
-        return {"some": "reproduced in part", "none": "not reproduced", None: None}[growing]
+        return _WORDS[growing]
     last = evidence["last gain"]
     if outcome(page, {"last gain": last}, "exponents") != "all":
         return "faster, as the paper says, " + ("but by less" if last.value < GAIN else "and by more")

@@ -176,9 +176,7 @@ def ensemble(
         attributes record the model, profile, engine, seed and version.
     """
     require(model)
-    moments = _checks.instants(times, np.inf, model.cells)
-    if not len(moments):
-        raise ValueError("times must hold at least one value")
+    moments = _checks.end_times(times, model.cells)
     if moments[-1] > _longest(model):
         raise ValueError(f"times may reach at most {_longest(model):.3g} s at this rate on this ring")
     replicas = _checks.whole("replicas", replicas, 1, _checks.MAX_RUNS)

@@ -12,10 +12,7 @@ Profile = Callable[[float], float] | ArrayLike
 
 
 def moments(times: Iterable[float], points: int) -> np.ndarray:
-    checked = _checks.instants(times, np.inf, 8 * points)
-    if not len(checked):
-        raise ValueError("times must hold at least one value")
-    return checked
+    return _checks.end_times(times, 8 * points)
 
 
 def look_ahead(weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:

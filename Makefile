@@ -6,7 +6,7 @@ OLDEST := 3.11.2
 NEWEST := 3.14
 UPGRADE ?= --upgrade
 
-.PHONY: setup book pdf test lint lint-js bench notebooks check-pages check-build check-latex check-compiler check-released check-install check-pins pins
+.PHONY: setup book pdf test quick lint lint-js bench notebooks check-pages check-build check-latex check-compiler check-released check-install check-pins pins
 
 book: setup
 	$(BIN)/jb build -W --keep-going book
@@ -17,8 +17,13 @@ pdf: setup
 	cp book/_build/latex/nonlocal-traffic-kmc.pdf book/_build/
 
 # The workers fill the cores, so threads of linear algebra would only wait for each other.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
 test: setup
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+quick: setup
+	$(PYTEST) tests/test_checks.py tests/engines tests/runs tests/theory
 
 lint: setup
 	$(BIN)/ruff check .

@@ -6,13 +6,13 @@ import re
 import subprocess
 import tomllib
 from importlib import metadata
-from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-ROOT = Path(__file__).parent.parent
+from tests.support import ROOT
+
 FILES = sorted(path.relative_to(ROOT) for path in (ROOT / "kmc").rglob("*.py") if path != ROOT / "kmc" / "__init__.py")
 BASE = {"_checks", "_progress", "_version", "kernels", "slowdowns", "starts", "model"}
 MAY_IMPORT = {
@@ -42,6 +42,11 @@ def test_imports_run_one_way(path):
     assert {name[1] for name in found if name[0] == "kmc"} <= BASE | MAY_IMPORT.get(part, set())
     if part != "engines":  # the digest that renews numba's cache covers that folder alone
         assert not [name for name in found if name[0] == "numba" or name[-1] in ("entry", "helper")]
+
+
+def test_no_test_imports_from_another():
+    paths = [path.relative_to(ROOT) for path in (ROOT / "tests").rglob("*.py")]
+    assert len(paths) > 50 and [(path, name) for path in paths for name in imports(path) if ".test_" in name] == []
 
 
 @needs_git

@@ -27,11 +27,19 @@ AT_E1C11FA = AT_25FEA15 | {
     "real_road": "data units flow_column speed_column density_column lanes interval decimal station station_column "
     "sheet vehicle_length occupancy_unit reach duration replicas seed output",
 }
+AT_4E496E4 = AT_E1C11FA | {
+    "jumps": "cells duration replicas densities decays jumps engine seed output scheduler",
+    "look_ahead": "cells duration replicas densities decays jumps engine seed output scheduler",
+    "own_road": "cells kernel slowdown jump rate start density horizon duration replicas densities engine seed output "
+    "scheduler",
+    "slowdown": "cells duration replicas densities decays jumps engine seed output scheduler",
+    "verdicts": "cells duration replicas densities sizes budget green engine seed output scheduler",
+}
 # The commits whose notebooks readers have saved, with each notebook's parameters.
-RELEASES = {"25fea15": AT_25FEA15, "e1c11fa": AT_E1C11FA, "2f52f43": AT_E1C11FA}
+RELEASES = {"25fea15": AT_25FEA15, "e1c11fa": AT_E1C11FA, "2f52f43": AT_E1C11FA, "4e496e4": AT_4E496E4}
 
 # After the chapter's name and an underscore. A .png has a .pdf beside it, and a .nc has a .csv.
-# released_files.json has the columns, variables and attributes of every file that commit 2f52f43 wrote.
+# From commit 2f52f43 on, files/ has the columns, variables and attributes of every file that a release wrote.
 FILES = {
     "algorithms": "sketches.csv metropolis.png events.nc times.nc rates.csv",
     "benchmark": "engines.png slopes.csv engines.nc curves.csv",
@@ -85,7 +93,7 @@ SIGNATURES = {
     "plots.diagrams": "curves, compare=None, *, checks=None, pairs=True",
     "plots.panels": "rows=1, columns=1, height=2.7, **options",
     "plots.space_time": "ax, field, title=''",
-    "book.Chapter": "name, namespace, names",
+    "book.Chapter": "name, namespace, names, *, strict=False",
     "book.mean": "samples",
     "book.peak": "curve",
     "plots.band": "ax, x, samples, **look",
@@ -98,7 +106,7 @@ SIGNATURES = {
     "book.Chapter.table": "self, name, caption, headings, rows",
     "book.Chapter.figure": "self, name, figure, caption, alt",
     "book.Chapter.animation": "self, name, gif, caption, alt",
-    "book.Chapter.save": "self, name, data",
+    "book.Chapter.save": "self, name, data, *, units=True",
     "calibrate": "density, speed, *, units, reach=100, cells=1000, seed=None",
     "kernels.Average": "reach",
     "slowdowns.Knee": "knee, sharpness, tail",
@@ -117,4 +125,5 @@ SIGNATURES = {
     "corridor.queue": "run, *, units, below=None, box_cells=20, box_seconds=None",
     "corridor.speed_map": "run, *, units, box_cells=20, box_seconds=None",
     "corridor.travel_time": "run, first=0, end=None",
+    "ensemble": "model, density, times, *, replicas=10, seed=None, engine='auto', executor=None, progress=None",
 }

@@ -16,7 +16,7 @@ import kmc.book
 import kmc.plots
 from kmc import corridor, kernels, plots, slowdowns, starts, theory
 from tests.releases.released import RELEASES, SIGNATURES
-from tests.support import ROOT
+from tests.support import ROOT, names
 
 NOTEBOOKS = ROOT / "notebooks"
 MODEL = kmc.Model(10, kernels.Exponential(0), slowdowns.Power(1))
@@ -161,6 +161,25 @@ def test_a_function_keeps_its_arguments_and_their_defaults(name):
     assert [
         argument for argument in today if argument in released or argument[2] is inspect.Parameter.empty
     ] == released
+
+
+def test_every_public_callable_has_its_signature_pinned():
+    found = {name: pkgutil.resolve_name(name) for name in names.public()}
+    callables = {name for name, thing in found.items() if callable(thing)}
+    for name in list(callables):
+        members = vars(found[name]).items() if inspect.isclass(found[name]) else ()
+        callables |= {f"{name}.{key}" for key, member in members if inspect.isfunction(member) and key[0] != "_"}
+    assert callables == {f"kmc.{name}" for name in SIGNATURES}
+
+
+def test_names_added_with_ensembles(tmp_path):
+    options = {"replicas": 2, "seed": 0, "engine": "auto", "executor": None, "progress": False}
+    roads = call(kmc.ensemble, model=MODEL, density=ROAD, times=[0, 1], only_by_name=options)
+    assert (roads.name, roads.dims, roads.shape) == ("occupancy", ("replica", "time", "cell"), (2, 2, 10))
+    assert kmc.ensemble(MODEL, ROAD, [1]).sizes["replica"] == 10
+    page = kmc.book.Chapter("mine", {"output": tmp_path}, "output", strict=True)
+    page.save("roads", roads, units=False)
+    assert (tmp_path / "mine_roads.csv").read_text("utf-8").startswith("replica,time,cell,occupancy\n")
 
 
 def test_names_added_with_calibration_and_the_open_road():

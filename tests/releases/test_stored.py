@@ -1,7 +1,7 @@
 """What a release stored opens in every later one.
 
 The files in format_1/ were written by commit 9a447d1, except real_road_fit.nc.gz (commit 25fea15, on made-up readings),
-open_road.nc (version 0.3.0) and speedup_work.nc (commit 2f52f43).
+open_road.nc (version 0.3.0), speedup_work.nc (commit 2f52f43), and ensemble.nc and jumps_summary.* (commit 4e496e4).
 """
 
 import math
@@ -15,7 +15,7 @@ import pytest
 import xarray as xr
 
 import kmc
-from kmc.book import Chapter, work
+from kmc.book import Chapter, diagrams, work
 from kmc.kernels import Constant, Exponential, Linear
 from kmc.slowdowns import Arrhenius, Power
 from tests.support import ROOT
@@ -97,6 +97,29 @@ def test_the_counted_work_is_stored_as_it_was():
     # The Guide gives both versions' counts for a move, here with 3 cars on 10 cells.
     assert (stored.terms / stored.moves).values[:, 0] == pytest.approx([3 * 9, 3 + 9])
     assert (today.terms / today.moves).values[:, 0] == pytest.approx([3 * 3, 3 * 3])
+
+
+def test_a_stored_ensemble_is_repeated_from_its_attributes():
+    stored = xr.load_dataarray(STORED / "ensemble.nc")
+    model, settings = rebuild(stored)
+    options = {"replicas": stored.sizes["replica"], "seed": settings["seed"], "engine": settings["engine"]}
+    again = kmc.ensemble(model, stored.start_values, stored.time, **options)
+    assert (model, again.dims, again.dtype) == (MODELS[0], stored.dims, stored.dtype)
+    for name in stored.attrs.keys() - {"version"}:
+        np.testing.assert_equal(again.attrs[name], stored.attrs[name])
+    assert (again[:, 0] == stored[:, 0]).all() and (stored.sum("cell") == 4).all()
+
+
+def test_a_summary_begins_with_the_columns_that_it_had_and_joins_an_old_one(tmp_path):
+    stored, table = xr.load_dataset(STORED / "jumps_summary.nc"), pd.read_csv(STORED / "jumps_summary.csv")
+    model = kmc.Model(40, Exponential(5), Power(2), 2)
+    curve = kmc.sweep(model, np.arange(1, 10) / 10, 200, replicas=4, seed=0)
+    Chapter("jumps", {"output": tmp_path}, "output").save("summary", diagrams.summary({model: curve}), units=False)
+    assert_same_format(xr.load_dataset(tmp_path / "jumps_summary.nc"), stored)
+    joined = pd.concat([pd.read_csv(tmp_path / "jumps_summary.csv"), table])
+    assert list(joined)[: table.shape[1]] == list(table)
+    assert (joined.loc[:, :"engine"].nunique() == 1).all()
+    assert np.ptp(joined.capacity) < 4 * math.hypot(*joined.capacity_error)
 
 
 def series(fit, name):

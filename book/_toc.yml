@@ -4,7 +4,6 @@ parts:
   - caption: The paper
     numbered: 1
     chapters:
-      - file: verdicts
       - file: model
       - file: mesoscopic
       - file: algorithms
@@ -12,6 +11,7 @@ parts:
       - file: look_ahead
       - file: slowdown
       - file: jumps
+      - file: verdicts
   - caption: Beyond the paper
     numbered: 1
     chapters:

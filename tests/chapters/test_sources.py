@@ -54,10 +54,10 @@ def test_the_notebook_is_plain_markdown_and_paired_with_nothing(name):
 def test_myst_becomes_markdown():
     prose = Prose(BOOK)
     text = ":::{prf:lemma} The race\n:label: race\nBy {eq}`rule` {cite}`suntan`,\n\n$$\na\n+ b\n$$ (rule)\n:::"
-    assert prose.convert(text) == "> **Lemma 4.1: The race**\n>\n> By (2.1) [1],\n>\n> $$a + b \\tag{2.1}$$"
+    assert prose.convert(text) == "> **Lemma 3.1: The race**\n>\n> By (1.1) [1],\n>\n> $$a + b \\tag{1.1}$$"
     assert prose.references().startswith("## References\n\n1. Yi")
     folded = prose.convert(":::{admonition} Solution\n:class: dropdown\nSee [it](model.md).\n:::")
-    assert folded == "<details><summary><b>Solution</b></summary>\n\nSee it (chapter 2).\n\n</details>"
+    assert folded == "<details><summary><b>Solution</b></summary>\n\nSee it (chapter 1).\n\n</details>"
     with pytest.raises(ValueError, match="cannot convert"):
         prose.convert("A {term}`road`.")
 
@@ -151,6 +151,6 @@ def test_the_imports_show_and_the_preamble_is_folded(name):
 
 
 def test_the_paper_comes_first_and_unbroken():
-    first = ["verdicts", "model", "mesoscopic", "algorithms", "speedup", "look_ahead", "slowdown", "jumps"]
+    first = ["model", "mesoscopic", "algorithms", "speedup", "look_ahead", "slowdown", "jumps", "verdicts"]
     order = list(numbers.of_chapters(BOOK))
     assert (order[:8], order[-4:]) == (first, ["exclusion", "conservation", "known_results", "benchmark"])

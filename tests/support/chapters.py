@@ -4,6 +4,7 @@ import gc
 import re
 import subprocess
 import sys
+import textwrap
 import warnings
 from types import SimpleNamespace
 
@@ -57,6 +58,15 @@ def execute(kernel, tmp_path):
 def run(name, folder, *arguments):
     command = [sys.executable, "-u", "-m", "papermill", notebook(name), "out.ipynb", *arguments]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def one_cell(code, folder, monkeypatch, *arguments):
+    """Run a reader's notebook from the command line."""
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    cells = [nbformat.v4.new_code_cell(textwrap.dedent(code))]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), folder / "mine.ipynb")
+    monkeypatch.setattr("tests.support.chapters.notebook", lambda name: folder / "mine.ipynb")
+    return run("mine", folder, *arguments)
 
 
 def outputs(folder):

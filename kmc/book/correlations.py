@@ -4,6 +4,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .estimates import ring_flow as ring_flow
+
 
 def measured_structure(snapshots: ArrayLike) -> np.ndarray:
     """S(k) for the waves n = 0 … M/2, as a mean over snapshots (time, cell) of one road."""
@@ -20,11 +22,6 @@ def strongest_wave(snapshots: ArrayLike) -> int:
 def pair_correlation(structure: np.ndarray, cells: int, density: float) -> np.ndarray:
     """1 + C(r)/ρ² for r = 0 … M − 1, from S(k) along the last axis."""
     return 1 + np.fft.irfft(structure, cells) / density**2
-
-
-def ring_flow(curve: xr.Dataset) -> xr.DataArray:
-    """A sweep's flow from the distance that its cars cover, in cars/h. It is less noisy than the detector's count."""
-    return 3600 * curve.density * curve.velocity.fillna(0)
 
 
 def largest_percent(errors: np.ndarray, flow: xr.DataArray) -> float:

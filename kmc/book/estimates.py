@@ -67,6 +67,11 @@ def jackknife(values: np.ndarray, statistic: Callable[[np.ndarray], list[float]]
     return [Estimate(float(value), float(error)) for value, error in zip(whole, errors, strict=True)]
 
 
+def ring_flow(curve: xr.Dataset) -> xr.DataArray:
+    """A sweep's flow as density × velocity, in cars/h. It uses every car, so it is less noisy than the detector."""
+    return 3600 * curve.velocity.fillna(0) * curve.density  # an empty road has no velocity
+
+
 class Peak(NamedTuple):
     capacity: Estimate  # cars/h
     density: Estimate

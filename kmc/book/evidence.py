@@ -45,7 +45,7 @@ def _settings(model: Model, result: xr.Dataset) -> dict[str, Any]:
 
 def with_steady_flow(curve: xr.Dataset) -> xr.Dataset:
     """The sweep, with density × velocity for its flow. That has the detector's mean, and less noise in a short run."""
-    return curve.assign(flow=3600 * curve.velocity * curve.density)
+    return curve.assign(flow=estimates.ring_flow(curve))
 
 
 def as_plotted(curves: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:

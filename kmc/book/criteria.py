@@ -169,10 +169,11 @@ class Convex:
     text: str = "sags by over 1%"
 
     def __call__(self, curve: xr.DataArray) -> Finding:
-        points = _at(curve, [self.first, (self.first + self.last) / 2, self.last])
-        if points is None:
+        densities = [self.first, (self.first + self.last) / 2, self.last]
+        places = [np.abs(curve.density.values - density).argmin() for density in densities]
+        if not _enough(curve) or not np.allclose(curve.density[places], densities):
             return TOO_LITTLE
-        [sag] = jackknife(points, lambda y: [100 * (1 - 2 * y[1] / (y[0] + y[2]))])
+        [sag] = jackknife(curve.values[places], lambda y: [100 * (1 - 2 * y[1] / (y[0] + y[2]))])
         return Between(self.text, low=1, unit="%")(sag)
 
 
@@ -186,14 +187,6 @@ def _bounds(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     student = scipy.special.stdtrit(replicas - 1, 1 - CHANCE / 2 / points)  # a quantile of Student's t
     width = student * values.std(axis=1, ddof=1) / math.sqrt(replicas)
     return values.mean(axis=1) - width, values.mean(axis=1) + width
-
-
-def _at(curve: xr.DataArray, densities: np.ndarray | list[float]) -> np.ndarray | None:
-    """The curve at these densities, if it has them all."""
-    if not _enough(curve) or not np.isfinite(densities).all():
-        return None
-    points = curve.sel(density=densities, method="nearest")
-    return points.values if np.allclose(points.density, densities) else None
 
 
 def _mean_change(before: xr.DataArray, after: xr.DataArray) -> Estimate:

@@ -71,18 +71,17 @@ class Trial:
                 bar.advance(seconds)
         return spent, work
 
-    def set_up(self) -> float:
-        return min(self.run(_NO_TIME)[0] for _ in range(2))  # the first may compile
+    def _least(self, span: float) -> float:
+        return min(self.run(span)[0] for _ in range(2))  # one run may compile, or the machine may stall
 
     def foresee(self, duration: float, replicas: int) -> float:
-        """Roughly the CPU seconds of whole runs, from a thousandth of them or from what can be run in a moment."""
-        set_up = self.set_up()
-        moment = max(set_up, 0.05 if slowdowns.is_built_in(self.model.slowdown) else 1)  # to get past compiling
-        span = duration * replicas / 4**9
-        while self.run(span)[0] < set_up + moment and span < duration * replicas / 1024:
+        """Roughly the CPU seconds of whole runs, from one that stands clear of its set-up, or from a quarter of one."""
+        set_up = self._least(_NO_TIME)
+        moment = max(set_up, 0.01 if slowdowns.is_built_in(self.model.slowdown) else 1)  # to get past compiling
+        span = duration / 4**8
+        while (spent := self._least(span) - set_up) < moment and span < duration / 4:
             span *= 4
-        spent, _ = self.run(span)  # again, since the first time may have compiled a reader's slowdown
-        return replicas * (set_up + max(spent - set_up, 0) * duration / span)
+        return replicas * (set_up + max(spent, 0) * duration / span)
 
     def size(self, seconds: float) -> tuple[float, float]:
         """The length of a run that takes about this long, and the work in a simulated second, or 0 if it is not needed.
@@ -90,7 +89,7 @@ class Trial:
         The paper's methods pay for each move. They make few in that time, and the number is a matter of luck. A long
         run on the fastest engine tells how many a second holds on average.
         """
-        set_up = self.set_up()
+        set_up = self._least(_NO_TIME)
         seconds = max(seconds, 2 * set_up)  # or the run would be lost in the noise of its set-up
         long = _ENOUGH_TICKS / (self.model.cells * self.model.rate)
         usual = replace(self, engine="auto").run(long)[1] / long if self.engine in CHARGES else 0
@@ -184,8 +183,7 @@ def _labelled(
 
 def race_trials(sizes: Sequence[int], densities: Sequence[float], stride: int) -> list[Trial]:
     """The paper's timing model on each engine and ring. The slow engines run every `stride`-th density."""
-    some = thinned(densities, stride)
-    shares = {"standard": some, "accelerated": some, "glance": densities}
+    shares = dict.fromkeys(CHARGES, thinned(densities, stride)) | {"glance": densities}
     return [Trial(race_model(cells), list(shares[engine]), engine) for engine in shares for cells in sizes]
 
 
@@ -222,5 +220,4 @@ def five_engines(sizes: Sequence[int], density: float, budget: float) -> xr.Data
     """CPU seconds for a simulated second of one road, on a model that every engine can run."""
     models = [Model(cells, kernels.Constant(cells // 2), slowdowns.Power(1)) for cells in sizes]
     trials = [Trial(model, [density], engine) for engine in ENGINES for model in models]
-    costs, unsteadiness = _time(trials, budget)
-    return _labelled(costs, unsteadiness, list(ENGINES), sizes, "s per simulated s")
+    return _labelled(*_time(trials, budget), list(ENGINES), sizes, "s per simulated s")

@@ -2,11 +2,12 @@
 
 import contextlib
 import math
+import os
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any, TextIO
+from typing import Any
 
-from .._progress import Bar, someone_is_watching
+from .._progress import screen, write
 from ..engines.choice import choose
 from ..engines.interface import PlanFailed
 from ..model import Model
@@ -21,14 +22,15 @@ def for_sweeps(page: Chapter, models: Iterable[Model], engine: str, **changes: A
     """Roughly the CPU seconds of `page.sweep` on each model. An engine that cannot run one of them is refused."""
     page.watch.require_current()
     settings = {**page.parameters, **changes}
-    densities, duration = settings["densities"], settings["duration"]
+    densities, duration = settings["densities"], settings["duration"] + changes.get("burn_in", 0)
     total = 0.0
     for model in models:
         name, _ = choose(engine, model, duration)
-        some = densities if name == "glance" else timing.thinned(densities, 10)
-        trial = timing.Trial(model, list(some), name)
+        if os.environ.get("KMC_BUILD"):  # the built book announces nothing
+            continue
+        trial = timing.Trial(model, list(timing.thinned(densities, 1 if name == "glance" else 10)), name)
         with contextlib.suppress(PlanFailed):  # the sweep itself will fall back, or say why it cannot
-            total += trial.foresee(duration, settings["replicas"]) * len(densities) / len(some)
+            total += trial.foresee(duration, settings["replicas"]) * len(densities) / len(trial.densities)
     return total
 
 
@@ -43,16 +45,13 @@ def for_race(
 
 
 def announce(page: Chapter, parallel: float, serial: float = 0) -> None:
-    """If these CPU seconds make a long run, say so, and from then on show the bars in the terminal."""
-    Bar.terminal = None
+    """If these CPU seconds make a long run, say so, except in the book's build."""
     wait = parallel / usable_cores() + serial
-    if wait < LONG:
-        return
-    text = f"This run needs about {_span(parallel + serial)} of CPU time, which is {_span(wait)} on this machine."
-    page.say(text)
-    if not someone_is_watching():
-        Bar.terminal = _terminal()
-        print(f"\n{text} Each long step has a bar.", file=Bar.terminal, flush=True)
+    if wait >= LONG and not os.environ.get("KMC_BUILD"):
+        text = f"This run needs about {_span(parallel + serial)} of CPU time, which is {_span(wait)} on this machine."
+        page.say(text)
+        if screen() is not sys.stderr:  # which would repeat it in the notebook
+            write(screen(), f"\n{text}\n")
 
 
 def _span(seconds: float) -> str:
@@ -61,11 +60,3 @@ def _span(seconds: float) -> str:
     if seconds < 6000:
         return f"{seconds / 60:.0f} minutes"
     return f"{seconds / 3600:,.1f} hours"
-
-
-def _terminal() -> TextIO | None:
-    """A kernel sends `sys.stderr` to the notebook. Where it has a descriptor, that is still the terminal's."""
-    try:
-        return open(sys.stderr.fileno(), "w", closefd=False)
-    except OSError:
-        return sys.__stderr__

@@ -75,9 +75,8 @@ def derived_reads(method: str, cells: int, cars: np.ndarray) -> np.ndarray:
 
 
 def terms_in_a_move(method: str, cells: int, cars: np.ndarray) -> np.ndarray:
-    """Only for saved notebooks, which count as the compiled engines do: a weight has a term for every other cell."""
-    one_weight = cells - 1
-    return cars * one_weight if method == "standard" else cars + one_weight
+    """What the compiled engines read, whose weights have a term for every other cell."""
+    return cars * (cells - 1) if method == "standard" else cars + cells - 1
 
 
 def count(

@@ -18,6 +18,7 @@ from kmc.engines.weights import events, exponential, ring, slowdown
 from kmc.runs.task import RunSpec
 from tests.support import ROOT
 from tests.support.chapters import show
+from tests.support.curves import GRID
 
 
 def functions(code):
@@ -176,3 +177,22 @@ def test_a_timing_is_that_of_a_whole_run(budget, monkeypatch):
 )
 def test_two_digits(value, text):
     assert roughly(value) == Estimate(value).roughly() == text
+
+
+@pytest.fixture
+def steady_clock(monkeypatch):
+    """Each density costs 1 ms for a simulated second. Whole runs are half as fast as short ones."""
+    monkeypatch.setattr(timing.Trial, "size", lambda trial, seconds: (1, 0))
+    monkeypatch.setattr(timing.Trial, "sample", lambda trial, *size: 1e-3 * len(trial.densities))
+    monkeypatch.setattr(timing.Trial, "run", lambda trial, span, *others: (2e-3 * span * len(trial.densities), 0))
+
+
+@pytest.mark.parametrize("stride", [1, 10])
+def test_a_race_is_scaled_up_to_all_the_densities(stride, steady_clock):
+    assert timing.race([20, 40], GRID, stride, 0.1, 100, 1).values == pytest.approx(99 * 100 * 1e-3)
+    assert timing.race([20, 40], GRID, stride, np.inf, 100, 1).values == pytest.approx(99 * 100 * 2e-3)
+
+
+def test_scaled_times_that_are_too_short_give_a_ratio_below_1(steady_clock):
+    one_run = timing.race([20, 40], GRID, 10, 1, 100, 1)
+    assert timing.over_whole_runs(one_run, GRID, 10, 1, 100).values == pytest.approx([0.5] * 3)

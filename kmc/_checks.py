@@ -137,7 +137,9 @@ def seed(value: Any) -> int:
 
 
 def profile(density: Any, cells: int) -> np.ndarray:
-    """Return one density for each cell, from a function on [0, 1] or a sequence."""
+    """Return one density for each cell, from a number, a function on [0, 1] or a sequence."""
+    if not callable(density) and not np.iterable(density):
+        return np.full(cells, real("density", density, 1))
     values = midpoints("density", density, cells, 1) if callable(density) else reals("density", density, 1)
     if len(values) != cells:
         raise ValueError(f"density must have one entry for each of the {cells:,} cells, got {len(values):,}")

@@ -47,7 +47,7 @@ def even(cells: int, cars: int) -> np.ndarray:
 def profile(cells: int, density: Callable[[float], float] | ArrayLike, seed: Seed = None) -> np.ndarray:
     """Fill each cell independently, with the probability that `density` gives it.
 
-    `density` is a function on [0, 1], read at the cell midpoints, or one value for each cell.
+    `density` is a number, a function on [0, 1], read at the cell midpoints, or one value for each cell.
     """
     cells = _checks.whole("cells", cells, 2, _checks.MAX_CELLS)
     return (_generator(seed).random(cells) < _checks.profile(density, cells)).astype(np.int8)

@@ -47,7 +47,7 @@ CALLS = [
     }),
     (kmc.ensemble, {"model": MODEL, "density": ROAD, "times": [1]}, {
         **{name: RUN[name] for name in ("model", "seed", "engine", "progress")},
-        "density": [None, 0.3, [0.5], [2] * 10, [NAN] * 10, lambda x: -1, "jam"],
+        "density": [None, 30, NAN, True, [0.5], [2] * 10, [NAN] * 10, lambda x: -1, "jam"],
         "times": [3, [], [-1], [2, 1], [NAN], [INF], [1e300], range(10**12)],
         "replicas": [0, 1.5, None, 10**9],
         "executor": [4],
@@ -60,7 +60,7 @@ CALLS = [
     (Power, {}, {"exponent": [-1, INF]}),
     (Arrhenius, {}, {"strength": [-1, NAN]}),
     (starts.random, {"cells": 5, "cars": 2}, {"cells": [1, 10**12], "cars": [6, -1, 0.5], "seed": [-1]}),
-    (starts.profile, {"cells": 5}, {"density": [[0.5], lambda x: 2, 0.5]}),
+    (starts.profile, {"cells": 5}, {"density": [[0.5], lambda x: 2, -0.5]}),
     (theory.exact_velocity, {"model": MODEL, "start": ROAD}, {"model": [1], "start": [[1]], "duration": [0, NAN]}),
     (theory.limit_flow, {"model": MODEL, "density": 0.3, "decay": 0}, {"density": [30, [-1]], "decay": [5, None]}),
     (theory.solve_pde, {"model": MODEL, "density": ROAD, "times": [1]}, {"times": [[], [-1]], "points": [1, 10**9]}),

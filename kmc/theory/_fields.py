@@ -1,18 +1,12 @@
 """What the ODE and the PDEs share: their arguments, their look-ahead and their result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import _checks
-
 Profile = Callable[[float], float] | ArrayLike
-
-
-def moments(times: Iterable[float], points: int) -> np.ndarray:
-    return _checks.end_times(times, 8 * points)
 
 
 def look_ahead(weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:

@@ -1,6 +1,7 @@
 """What the two conservation laws share: a ring of finite volumes, slopes within them, and steps in time."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -21,6 +22,12 @@ class Volumes:
         require(model)
         if points is None:
             points = min(model.cells, 2000)
+            if points < model.cells:
+                message = (
+                    f"points is {points:,} by default, and the ring has {model.cells:,} cells, so the result does not "
+                    "line up with the cars. Pass points to choose the grid, and use interp to compare different grids."
+                )
+                warnings.warn(message, RuntimeWarning, stacklevel=3)
         self.points = _checks.whole("points", points, 2, 1_000_000)
         self.width = model.cells / self.points
         self.centres = (np.arange(self.points) + 0.5) * self.width - 0.5  # cell i is centred on i
@@ -42,7 +49,7 @@ class Volumes:
         self, start: np.ndarray, flux: Flux, capacity: float, times: Iterable[float], progress: bool | None
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the times and the fields at each. `capacity` is the largest flux at a free speed of 1."""
-        times = _fields.moments(times, start.size)
+        times = _checks.end_times(times, start.nbytes)
         longest = self._longest_step(capacity)
         frames = np.empty((len(times), *start.shape))
         fields = start

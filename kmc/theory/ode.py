@@ -30,7 +30,7 @@ def solve_ode(
 
     Args:
         model: The road and its rule.
-        density: The profile at time 0: one value for each cell, or a function on [0, 1].
+        density: The profile at time 0: a number, one value for each cell, or a function on [0, 1].
         times: Increasing times, in seconds.
         progress: As in `simulate`.
 
@@ -38,7 +38,7 @@ def solve_ode(
         The density over (time, cell).
     """
     require(model)
-    times = _fields.moments(times, model.cells)
+    times = _checks.end_times(times, 8 * model.cells)
     start = _checks.profile(density, model.cells)
     weigh = _fields.look_ahead(_kernel.coefficients(model))
 

@@ -30,9 +30,9 @@ def solve_pde(
 
     Args:
         model: The road and its rule.
-        density: The profile at time 0: one value for each cell, or a function on [0, 1].
+        density: The profile at time 0: a number, one value for each cell, or a function on [0, 1].
         times: Increasing times, in seconds.
-        points: The number of finite volumes. By default, one for each cell, up to 2,000.
+        points: The number of finite volumes. By default, one for each cell; beyond 2,000 cells, 2,000 and a warning.
         progress: As in `simulate`.
 
     Returns:

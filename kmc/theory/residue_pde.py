@@ -41,11 +41,11 @@ def solve_residue_pde(
 
     Args:
         model: The road and its rule.
-        density: The profile at time 0: one value for each cell, or a function on [0, 1]. It is taken to be
+        density: The profile at time 0: a number, one value for each cell, or a function on [0, 1]. It is taken to be
             filled at random, as by `kmc.starts.profile`. A sequence of zeros and ones is a configuration: its
             own gaps give the residues, and each car is spread over its cell and its residue.
         times: Increasing times, in seconds.
-        points: The number of finite volumes. By default, one for each cell, up to 2,000.
+        points: As in `solve_pde`.
         progress: As in `simulate`.
 
     Returns:

@@ -132,3 +132,9 @@ def test_a_bar_reaches_the_end_and_changes_nothing(capsys):
 def test_ctrl_c_stops_it():
     kmc.ensemble(MODEL, bump, [1], engine="glance")
     interrupt(lambda: kmc.ensemble(MODEL, bump, [1e11], engine="glance"), "_drive")
+
+
+def test_a_number_is_a_uniform_profile():
+    model = kmc.Model(30, [], Power(0))
+    assert kmc.ensemble(model, 0.3, [0, 2], seed=0).identical(kmc.ensemble(model, [0.3] * 30, [0, 2], seed=0))
+    assert kmc.starts.profile(10_000, 0.3, seed=0).mean() == pytest.approx(0.3, abs=4 * (0.21 / 10_000) ** 0.5)

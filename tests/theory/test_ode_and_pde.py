@@ -1,6 +1,7 @@
 """The mesoscopic ODE and the PDE solver."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from scipy.optimize import brentq
 import kmc
 from kmc.kernels import Constant, Exponential, Linear
 from kmc.slowdowns import Arrhenius, Power
-from kmc.theory import solve_ode, solve_pde
+from kmc.theory import solve_ode, solve_pde, solve_residue_pde
 
 
 def bump(x):
@@ -105,3 +106,24 @@ def test_ode_gets_past_a_step_in_the_slowdown():
         flux = 4 * rho * (1 - np.roll(rho, -1)) * np.where(weights @ rho < 0.3, 1, 0.1)
         rho = rho + 2e-4 * (np.roll(flux, 1) - flux)
     assert np.abs(found - rho).mean() < 0.01 * np.abs(rho - start).mean()
+
+
+@pytest.mark.parametrize("solve", [solve_pde, solve_residue_pde])
+def test_a_default_grid_that_is_not_the_rings_warns_the_caller(solve):
+    longest, longer = (kmc.Model(cells, [], Power(0)) for cells in (2000, 4000))
+    with pytest.warns(RuntimeWarning, match="^points is 2,000 by default.* 4,000 cells.*interp") as caught:
+        solve(longer, 0.3, [0])
+    assert [warning.filename for warning in caught] == [__file__]
+    with warnings.catch_warnings(action="error"):
+        assert np.array_equal(solve(longest, 0.3, [0]).cell, np.arange(2000))
+        assert np.array_equal(solve(longer, 0.3, [0], points=4000).cell, np.arange(4000))
+        solve(longer, 0.3, [0], points=2000)
+
+
+@pytest.mark.parametrize("density", [0, 0.3, np.float32(0.25), np.array(0.3), 1])
+@pytest.mark.parametrize("solve", [solve_ode, solve_pde, solve_residue_pde])
+def test_a_number_is_a_uniform_profile(solve, density):
+    model = kmc.Model(30, Exponential(3), Power(1), jump=2)
+    found = solve(model, density, [0, 2])
+    assert found.identical(solve(model, np.full(30, density), [0, 2]))
+    assert getattr(found, "density", found).values == pytest.approx(float(density))

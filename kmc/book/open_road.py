@@ -12,31 +12,18 @@ from ..corridor.features import Feature
 from ..model import Model
 from .estimates import Estimate, mean
 
-# A warning is written for a caller, and begins with an argument that the chapter's reader never passed.
-_FOR_A_READER = {
-    "run has a queue that reaches back to the road's entrance, in": "The queue reaches back to the road's entrance on",
-    "run has readings": "The road's readings are",
-    "run ends": "The run ends",
-    "features holds": "The scenario in `features` holds",
-    "features give a flow that": "A measured capacity",
-    "first is": "The journey begins at",
-    "replicas": "days",
-}
-
 
 @contextmanager
 def cautions(say: Callable[[str], None]) -> Iterator[None]:
-    """Say each RuntimeWarning from within the block once, in a reader's words, even if warnings are switched off."""
+    """Say each RuntimeWarning from within the block once, even if warnings are switched off."""
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
         yield
     for message in dict.fromkeys(str(warning.message) for warning in caught if warning.category is RuntimeWarning):
-        for callers, readers in _FOR_A_READER.items():
-            message = message.replace(callers, readers)
         say(f"**Caution:** {message}")
 
 
 def horizon_is_short(model: Model, horizon: float) -> bool:
-    """Whether a free car covers under 4,000 cells in it. The phases have a top speed of 4, whatever the model's."""
+    """Only for saved notebooks."""
     return horizon * min(model.rate, 4) < 4000
 
 
@@ -57,7 +44,7 @@ def may_miss_the_shock(queue: xr.DataArray, prediction: xr.Dataset) -> bool:
 
 
 def point_queue_delay(prediction: xr.Dataset) -> Estimate:
-    """In car-hours, rounded so that a road with no queue has exactly none."""
+    """Only for saved notebooks."""
     return Estimate(round(float(prediction.delay), 3), round(float(prediction.delay_error), 3))
 
 

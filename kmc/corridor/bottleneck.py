@@ -64,7 +64,7 @@ def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | Non
         if _closed(model, entrance, obstacles) or (third >= beat and _settled(counts)):
             break
     else:
-        message = f"features give a flow that has not settled to 1% in {run.duration:,.0f} s, so it is rough."
+        message = f"A measured capacity has not settled to 1% in {run.duration:,.0f} s, so it is rough."
         warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     attrs = {"units": "cars/h", "long_name": "capacity", "duration": run.duration, "seed": run.seed}

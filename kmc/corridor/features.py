@@ -130,13 +130,13 @@ def likely_slips(features: Iterable[Feature], top_speed: float, duration: float)
     for feature in features:
         if isinstance(feature, Entrance) and (feature.rate or 0) > 10 * top_speed:
             yield (
-                f"features holds an Entrance at cell {feature.cell} with a rate of {feature.rate:g} cars a second, "
+                f"The Entrance at cell {feature.cell} has a rate of {feature.rate:g} cars a second, "
                 f"which meters nothing. For {feature.rate:g} cars an hour, write rate={(feature.rate or 0) / 3600:.4g}."
             )
         schedule = getattr(feature, "demand", getattr(feature, "factor", None))
         if isinstance(schedule, Mapping) and max(schedule) > duration:
             late = min(time for time in schedule if time > duration)
             yield (
-                f"features holds a schedule with a step at {late:,.10g} s, which never comes in a duration of "
+                f"A schedule in the features has a step at {late:,.10g} s, which never comes in a duration of "
                 f"{duration:,.10g} s. Its times count from the start of the run."
             )

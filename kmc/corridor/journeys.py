@@ -68,7 +68,7 @@ def travel_time(run: xr.Dataset, first: int = 0, end: int | None = None) -> xr.D
 
 
 def _warn_of_no_journey(run: xr.Dataset, first: int, end: int) -> None:
-    message = f"first is cell {first}, and no car goes from there to cell {end} within the run, so no time is given."
+    message = f"No car goes from cell {first} to cell {end} within the run, so no travel time is given."
     entrances = [feature.cell for feature in text.parse(run.features) if isinstance(feature, Entrance)]
     if entrances and first < min(entrances):
         message += f" For a journey from the first entrance, pass first={min(entrances)}."

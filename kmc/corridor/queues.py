@@ -81,7 +81,7 @@ def _warn_if_cut_short(line: xr.DataArray, found: boxes.Boxes, first: Entrance, 
     count = (reached & has_line).any(axis=1).sum()
     if count:
         message = (
-            f"run has a queue that reaches back to the road's entrance, in {count} of {len(reached)} replicas. "
+            f"The queue reaches back to the road's entrance in {count} of {len(reached)} replicas. "
             "The queue's length leaves out the cars that then wait off the road."
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)
@@ -98,14 +98,14 @@ def _warn_if_unfinished(run: xr.Dataset, found: boxes.Boxes, on_road: np.ndarray
     chance = np.sqrt((passing + abs(growth) + 1) / len(on_road))
     if growth > 3 * chance and cars[-1] > cars[since:].max() - chance:
         message = (
-            f"run ends with a queue that still grows, on the road or in line: by {growth:,.0f} cars in the last "
+            f"The run ends with a queue that still grows, on the road or in line: by {growth:,.0f} cars in the last "
             f"{(found.times[-1] - found.times[since + 1]) / 60:,.3g} min. A longer run would find it longer, and the "
             "delay is unfinished."
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     elif cars[-1] >= _LINE and found.times[-1] == run.attrs.get("duration"):  # the delay is that of the whole run
         message = (
-            f"run ends with about {cars[-1]:,.0f} cars still queuing, on the road or in line. So the delay is "
+            f"The run ends with about {cars[-1]:,.0f} cars still queuing, on the road or in line. So the delay is "
             "unfinished: it leaves out the rest of their wait."
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)

@@ -129,11 +129,11 @@ def test_each_likely_slip_is_shown_once_as_a_caution(chapter):
     features = "Entrance(0, {0: 800, 25200: 1500}); Entrance(100, 1500, rate=900)"
     text = chapter(features=features, cells=120, duration=200, every=100, replicas=2, horizon=2, units="", output="")
     for caution in (
-        "The scenario in `features` holds a schedule with a step at 25,200 s, which never comes",
-        "The scenario in `features` holds an Entrance at cell 100 with a rate of 900 cars a second",
+        "A schedule in the features has a step at 25,200 s, which never comes",
+        "The Entrance at cell 100 has a rate of 900 cars a second",
     ):
         assert text.count(f"**Caution:** {caution}") == 1
-    assert "**Caution:** The road's readings are 100 s apart" in text
+    assert "**Caution:** The readings are 100 s apart" in text
 
 
 def test_a_line_at_a_meter_leaves_the_delay_unfinished_on_a_single_day(chapter):
@@ -151,7 +151,7 @@ def said_of(call):
     return said
 
 
-def test_every_warning_of_the_open_road_becomes_a_sentence_for_a_reader():
+def test_every_warning_of_the_open_road_is_shown_as_a_caller_gets_it():
     model = kmc.Model(60, [], Power(0))
 
     def mislead():
@@ -161,15 +161,19 @@ def test_every_warning_of_the_open_road_becomes_a_sentence_for_a_reader():
         corridor.capacity(model, "Entrance(0, 0, rate=1e-4)", seed=0)
 
     beginnings = [
-        "The scenario in `features` holds a schedule",
-        "The road's readings are 90 s apart",
-        "The queue reaches back to the road's entrance on 10 of 10 days.",
+        "A schedule in the features",
+        "The readings are 90 s apart",
+        "The queue reaches back to the road's entrance in 10 of 10 replicas.",
         "The run ends with a queue that still grows",
-        "The journey begins at cell 0, and no car",
+        "No car goes from cell 0",
         "A measured capacity has not settled",
     ]
-    for sentence, beginning in zip(said_of(mislead), beginnings, strict=True):
-        assert sentence.startswith(f"**Caution:** {beginning}")
+    with pytest.warns(RuntimeWarning) as caught:
+        mislead()
+    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    assert said_of(mislead) == [f"**Caution:** {message}" for message in messages]
+    for message, beginning in zip(messages, beginnings, strict=True):
+        assert message.startswith(beginning)
 
 
 def test_a_librarys_notice_is_no_caution():

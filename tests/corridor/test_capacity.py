@@ -89,7 +89,7 @@ def test_a_closed_road_has_none(features):
     ids=["few cars", "no car", "closed only before the entrance", "slow beat", "slow beat at two to one"],
 )
 def test_a_flow_that_is_too_small_or_changes_too_slowly_to_measure_draws_a_warning(features):
-    with pytest.warns(RuntimeWarning, match="^features give a flow that has not settled"):
+    with pytest.warns(RuntimeWarning, match="^A measured capacity has not settled"):
         capacity(WATCHFUL, features, seed=0)
 
 

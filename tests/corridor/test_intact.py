@@ -11,7 +11,7 @@ from kmc.corridor import queue, simulate, speed_map, travel_time
 from kmc.slowdowns import Power
 
 pytestmark = [
-    pytest.mark.filterwarnings("ignore:run (has a queue|ends with)"),
+    pytest.mark.filterwarnings("ignore:The (queue reaches|run ends with)"),
     pytest.mark.parametrize(
         "measure",
         [partial(speed_map, units="us"), partial(queue, units="us"), travel_time],

@@ -18,7 +18,7 @@ from kmc.slowdowns import Knee, Power
 from tests.support.rings import score
 from tests.support.stored import STORED
 
-unwarned = pytest.mark.filterwarnings("ignore:(run has a queue|run ends with|first is cell)")
+unwarned = pytest.mark.filterwarnings("ignore:(The queue reaches|The run ends with|No car goes)")
 
 CELL = {"us": 22 / 5280, "metric": 22 * 0.3048 / 1000}  # in miles and kilometres
 NAMES = {"us": ("mi", "mph", "veh/mi"), "metric": ("km", "km/h", "veh/km")}
@@ -229,7 +229,7 @@ def test_a_line_at_a_meter_leaves_the_delay_unfinished_until_it_has_gone():
     road = [Entrance(0, {0: 1500, 600: 0}, rate=0.1)]
     short, long = (simulate(plain(100), road, duration, every=5, replicas=4, seed=0) for duration in (1500, 3600))
     in_line = short.waiting[:, -1].mean().item()
-    with pytest.warns(RuntimeWarning, match=f"^run ends with about {in_line:.0f} cars still queuing.*unfinished"):
+    with pytest.warns(RuntimeWarning, match=f"^The run ends with about {in_line:.0f} cars still queuing.*unfinished"):
         assert not queue(short, units="us").any()
     assert not queue(long, units="us").any() and (long.delay > 1.1 * short.delay).all()
 
@@ -247,12 +247,12 @@ def test_a_meters_rate_is_a_ceiling():
 @pytest.mark.parametrize(("features", "every"), [("", 900), ("Signal(500, 20, 20)", 40)])
 def test_readings_that_are_too_far_apart_draw_a_warning(name, features, every):
     run = simulate(plain(1000), f"Entrance(0, 300); {features}", 1800, every=every, replicas=1, seed=0)
-    with pytest.warns(RuntimeWarning, match=f"^run has readings {every} s apart.*every="):
+    with pytest.warns(RuntimeWarning, match=f"^The readings are {every} s apart.*every="):
         MEASURES[name](run)
 
 
 def test_a_journey_that_is_over_between_two_readings_draws_a_warning():
-    with pytest.warns(RuntimeWarning, match="^run has readings 2 s apart"):
+    with pytest.warns(RuntimeWarning, match="^The readings are 2 s apart"):
         assert travel_time(small(), 10, 12).min() >= 0
 
 
@@ -340,14 +340,14 @@ def test_a_travel_time_is_missing_where_no_car_makes_the_journey():
     assert found.sel(time=slice(0, 5)).notnull().all() and found.sel(time=slice(15, 18)).notnull().all()
     assert found.sel(time=slice(7.5, 12.5)).isnull().all() and found.sel(time=slice(19.5, 20)).isnull().all()
     diverted = simulate(plain(200), [Entrance(0, 900), Exit(50, 1), Entrance(90, 900)], 300, every=5, seed=0)
-    with pytest.warns(RuntimeWarning, match="^first is cell 0, and no car goes from there to cell 200[^=]*$"):
+    with pytest.warns(RuntimeWarning, match="^No car goes from cell 0 to cell 200[^=]*$"):
         assert travel_time(diverted).isnull().all()
     assert travel_time(diverted, 90)[:, 0].notnull().all()
 
 
 def test_a_journey_from_before_the_first_entrance_draws_a_warning_that_gives_its_cell():
     run = simulate(plain(100), [Entrance(40, 300), Entrance(10, 900)], 200, every=5, replicas=2, seed=0)
-    with pytest.warns(RuntimeWarning, match="^first is cell 0.*pass first=10") as caught:
+    with pytest.warns(RuntimeWarning, match="^No car goes from cell 0.*pass first=10") as caught:
         assert travel_time(run).isnull().all()
     assert caught[0].filename == __file__ and travel_time(run, first=10)[:, 0].notnull().all()
 

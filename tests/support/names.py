@@ -32,8 +32,7 @@ INTERNAL = {
     "book.law_checks": "after_green mean_error",
     "book.noise": "blocked_shares variance_terms",
     "book.observe": "coarsened distinct_weights gap noise_floor share_blocked span stretches weights",
-    "book.open_road": "cautions greatest_flow horizon_is_short longest_queue may_miss_the_shock point_queue_delay "
-    "steady_flows",
+    "book.open_road": "cautions greatest_flow longest_queue may_miss_the_shock steady_flows",
     "book.sketches": "recompute update",
     "book.timing": "busy cost five_engines hardware over_whole_runs race side_by_side thinned",
     "book.verdicts": "HEADINGS Report judge on_a_figure on_a_statement on_the_pde on_the_seconds on_the_work",

@@ -34,7 +34,7 @@ def capacity(model: Model, features: Iterable[Feature] | str, *, seed: int | Non
     It simulates the road, and measures the last two thirds of the run. Until the thirds agree, and the standard error
     is within 1%, it tries a run twice as long. It warns if the sixth falls short, or is too short for signals with
     different cycles to drift out of step and back. A long road takes long to settle, so the work grows as the square of
-    its length.
+    its length. The procedure is ours, and the chapter `corridor` compares its results with the ring's capacity.
 
     Args:
         model: The length of the road, and its rule.

@@ -95,7 +95,7 @@ def speed_map(run: xr.Dataset, *, units: str, box_cells: int = 20, box_seconds: 
 
     The replicas are pooled. The time spent in a box comes from the readings, so where a box holds few cars its speed
     is noisy, and can exceed the top speed. It warns if the readings are over a minute apart, or over half a signal's
-    cycle.
+    cycle. The chapter `corridor` draws the map.
 
     Args:
         run: A result of `simulate`, fresh or from a file.

@@ -38,7 +38,7 @@ def simulate(
     executor: Any = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Run an open road several times, exactly.
+    """Run Sun and Tan's rule on an open road several times, exactly. The road is ours; see the chapter `corridor`.
 
     Args:
         model: The length of the road, and its rule.

@@ -23,7 +23,7 @@ def travel_time(run: xr.Dataset, first: int = 0, end: int | None = None) -> xr.D
     The journey covers the cells from `first` to `end` − 1, like a `Zone`, and leaves out any wait in line off the road.
     It is that of the last car to have come to `first`, or else the next. Between readings, cars are taken to pass at
     even intervals. It warns if the readings are too far apart for `speed_map`, or further apart than a typical journey,
-    and if no car makes the journey at all.
+    and if no car makes the journey at all. The method is that of cumulative curves; see the chapter `corridor`.
 
     Args:
         run: A result of `simulate`, fresh or from a file.

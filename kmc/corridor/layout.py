@@ -19,6 +19,6 @@ def parse(text: str) -> list[Feature]:
     """The features that a text describes, such as the attribute `features` of a result. Nothing is evaluated.
 
     They are written as in Python, with plain numbers, and separated by semicolons, commas or line ends. A comma that
-    could be within a number, as in `Entrance(0, 1,500)`, is refused.
+    could be within a number, as in `Entrance(0, 1,500)`, is refused. The chapter `corridor` introduces the features.
     """
     return Layout(read(text))

@@ -20,7 +20,8 @@ def queue(
     """The length of road in a queue: that of all the boxes of `speed_map` whose traffic is both slow and dense.
 
     Slow is under the speed `below`. Dense is enough to slow these drivers that much with no zone, so light traffic in a
-    slow zone is no queue. Cars in line off the road are not counted; they are the run's `waiting`.
+    slow zone is no queue. Cars in line off the road are not counted; they are the run's `waiting`. The definition is
+    ours, and the chapter `corridor` compares this length with a shock wave's.
 
     It warns if the readings are too far apart for `speed_map`, if the queue reaches back to the first entrance, or if
     the run ends with cars still queuing, on the road or in line, so that its `delay` is unfinished.

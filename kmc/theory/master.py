@@ -1,7 +1,6 @@
 """The master equation of a small ring.
 
-The rule looks the same from every cell, so a state is the cycle of gaps between the cars, up to rotation. The
-chapter `exclusion` explains the equation.
+The rule looks the same from every cell, so a state is the cycle of gaps between the cars, up to rotation.
 """
 
 import math
@@ -28,10 +27,10 @@ def exact_velocity(
 ) -> float:
     """The expected `velocity` of a run from `start` over `duration` seconds or, by default, in the long run.
 
-    Only the states that the start reaches are built. A ring that may have more than 50,000, counted up to
-    rotation, is refused; 22 cells always fit. Near that size, the long run of a very harsh slowdown may be
-    refused too. If a step in g lies on a weight that occurs, so that rounding decides a rate, it warns.
-    `progress` is as in `simulate`.
+    It solves the master equation of Sun and Tan's rule (§2.1), which the chapter `exclusion` explains. Only the states
+    that the start reaches are built. A ring that may have more than 50,000, counted up to rotation, is refused; 22
+    cells always fit. Near that size, the long run of a very harsh slowdown may be refused too. If a step in g lies on
+    a weight that occurs, so that rounding decides a rate, it warns. `progress` is as in `simulate`.
     """
     require(model)
     spaces = gaps(_checks.configuration(start, model.cells))

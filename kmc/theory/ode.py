@@ -1,4 +1,4 @@
-"""Sun and Tan's mesoscopic model (§2.2), an equation for each cell's mean. The chapter `mesoscopic` derives it."""
+"""The mesoscopic model, an equation for each cell's mean."""
 
 import warnings
 from collections import deque
@@ -25,8 +25,8 @@ def solve_ode(
 ) -> xr.DataArray:
     """Solve dρ_i/dt = F_{i−J} − F_i, where F_i = (ω₀/J) ρ_i Π(1 − ρ_{i+j}) g(Σ_{d>J} κ_d ρ_{i+d} / M).
 
-    Each step is held to a relative error of 1e-8. If the weights settle on a jump in g, that cannot be done;
-    the solver then warns, and goes on with fixed steps of 0.01/ω₀.
+    This is Sun and Tan's mesoscopic model (§2.2), which the chapter `mesoscopic` derives. Each step is held to a
+    relative error of 1e-8. If the weights settle on a jump in g, it warns, and goes on with fixed steps of 0.01/ω₀.
 
     Args:
         model: The road and its rule.

@@ -1,4 +1,4 @@
-"""The exclusion process on an open road, which Derrida, Evans, Hakim and Pasquier solved exactly."""
+"""The exclusion process on an open road: cars move one cell at a time, with no slowdown."""
 
 import math
 
@@ -10,7 +10,7 @@ from .. import _checks
 def exact_current(cells: int, alpha: float, beta: float) -> float:
     """The steady flow over ω₀, when cars enter the first cell at the rate αω₀ and leave the last at βω₀.
 
-    They move one cell at a time, with no slowdown. The flow is the ratio Z(M − 1)/Z(M) of two normalising sums.
+    It is Derrida, Evans, Hakim and Pasquier's ratio Z(M − 1)/Z(M) of two normalising sums; see the chapter `corridor`.
     """
     cells = _checks.whole("cells", cells, 2, _checks.MAX_CELLS)
     alpha = _checks.real("alpha", alpha, zero=False)

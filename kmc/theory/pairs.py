@@ -1,8 +1,7 @@
 """Uniform traffic in which pairs of cells are correlated.
 
 The noise of the jumps stirs up small waves, and the mesoscopic ODE damps them. The balance gives the covariances
-of the cells, and those correct the paper's closure. This use of the linear noise approximation is this project's,
-and the chapter `pairs` derives each formula.
+of the cells, and those correct the paper's closure. The chapter `pairs` derives each formula.
 """
 
 import warnings
@@ -31,8 +30,9 @@ class _Uniform(NamedTuple):
 def pair_velocity(model: Model, density: ArrayLike) -> Any:
     """The velocity of uniform traffic from a random start, in cells/s, allowing for correlated pairs of cells.
 
-    It is `closure_velocity` with a correction of second order in the fluctuations, so it is an approximation. It
-    is exact for a lone car, which any lower density stands for, and for a road too full for any car to move.
+    It is `closure_velocity` with a correction of second order in the fluctuations. This use of the linear noise
+    approximation is this project's, and the chapter `pairs` derives it. It is exact for a lone car, which any lower
+    density stands for, and for a road too full for any car to move.
 
     A slowdown may be a table joined by straight lines, if it has several points among the weights that drivers see.
 

@@ -1,7 +1,4 @@
-"""Godunov's finite volumes for Sun and Tan's conservation law ∂ρ/∂t + ∂(ω₀ ρ (1−ρ)^J g(K ⋆ ρ))/∂x = 0.
-
-The chapter `mesoscopic` derives the law, and `conservation` explains its solutions.
-"""
+"""Finite volumes for the conservation law ∂ρ/∂t + ∂(ω₀ ρ (1−ρ)^J g(K ⋆ ρ))/∂x = 0."""
 
 from collections.abc import Iterable
 
@@ -22,7 +19,9 @@ def solve_pde(
     points: int | None = None,
     progress: bool | None = None,
 ) -> xr.DataArray:
-    """Solve the paper's PDE on the ring, in cells and seconds.
+    """Solve Sun and Tan's PDE (§2.2) on the ring, in cells and seconds, by Godunov's finite volumes.
+
+    The chapter `mesoscopic` derives the PDE, and `conservation` explains its solutions.
 
     The scheme conserves cars, keeps ρ in [0, 1], and is second order where the solution is smooth. K is κ_d
     over the d-th cell ahead, so `Exponential(inf)` gives the PDE's local limit with g(ρ), which is not the

@@ -1,7 +1,5 @@
 """Finite volumes for the conservation laws of cars and of their residues.
 
-The laws are this project's, and the chapter `long_jumps` derives them. The scheme is Godunov's.
-
 The fields are the density ρ and the dead space ρb, which is the share of the road that residues take up.
 """
 
@@ -35,9 +33,10 @@ def solve_residue_pde(
 ) -> xr.Dataset:
     """Solve ρ_t + (ρv)_x = 0 and (ρb)_t + (ρbv)_x = 0, where b is the cars' mean residue, gap mod J.
 
-    The velocity is v = ω₀ g(K ⋆ ρ) (1 − ρ − ρb) / (1 − ρ − ρb + Jρ). For J ≥ 2 this law follows the cars where
-    `solve_pde` does not, and for J = 1 the two are the same. Both need a kernel that spans many cells. The scheme
-    conserves ρ and ρb, and keeps ρ ≥ 0, ρ + ρb ≤ 1 and 0 ≤ b ≤ J − 1.
+    The velocity is v = ω₀ g(K ⋆ ρ) (1 − ρ − ρb) / (1 − ρ − ρb + Jρ). This law is this project's, and the chapter
+    `long_jumps` derives it. For J ≥ 2 it follows the cars where `solve_pde` does not, and for J = 1 the two are the
+    same. Both need a kernel that spans many cells. The scheme is Godunov's. It conserves ρ and ρb, and keeps ρ ≥ 0,
+    ρ + ρb ≤ 1 and 0 ≤ b ≤ J − 1.
 
     Args:
         model: The road and its rule.

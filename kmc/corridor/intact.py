@@ -1,7 +1,6 @@
-"""The check that every measure makes first: that a result is still as `simulate` returned it.
+"""The check that every measure makes first: that the readings are of whole cars, and as far apart as they were taken.
 
-xarray keeps the attributes through most of its operations, so they prove nothing. The readings themselves must be
-those of whole cars, at the times when they were taken.
+xarray keeps the attributes through most of its operations, so they prove nothing.
 """
 
 from typing import Any

@@ -64,6 +64,13 @@ def test_a_result_that_was_changed_is_refused_with_advice(measure, change):
         measure(CHANGED[change](day()))
 
 
+def test_the_nearest_readings_pass_under_the_wrong_times_as_the_guide_warns(measure):
+    run = day()
+    found = measure(run.interp(time=np.arange(2, 1195, 5), method="nearest"))
+    true = measure(run.isel(time=slice(-2)))
+    assert found.time.values == pytest.approx(true.time.values + 2 / 60)
+
+
 KEPT = {
     "as floats": lambda run: run.astype("f4"),
     "occupancy as booleans": lambda run: run.assign(occupancy=run.occupancy.astype(bool)),

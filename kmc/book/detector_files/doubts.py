@@ -4,21 +4,15 @@ import contextlib
 from collections.abc import Iterator
 
 
-class Doubts:
-    def __init__(self) -> None:
-        self._messages: list[str] = []
-
-    def __len__(self) -> int:
-        return len(self._messages)
-
+class Doubts(list[str]):
     @contextlib.contextmanager
     def noted(self) -> Iterator[None]:
         """Keep the message of a ValueError, and go on after the block."""
         try:
             yield
         except ValueError as error:
-            self._messages.append(str(error))
+            self.append(str(error))
 
     def raise_any(self) -> None:
-        if self._messages:
-            raise ValueError("\nAlso, ".join(self._messages))
+        if self:
+            raise ValueError("\nAlso, ".join(self))

@@ -10,7 +10,7 @@ import xarray as xr
 from ..corridor import simulate
 from ..corridor.features import Feature
 from ..model import Model
-from .estimates import Estimate, mean
+from .estimates import Estimate, mean, ring_flow
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def horizon_is_short(model: Model, horizon: float) -> bool:
 
 def greatest_flow(ring: xr.Dataset) -> float:
     """The top of a sweep in cars/h, from its velocities, which are less noisy than the detector's count."""
-    return 3600 * float((ring.density * ring.velocity.mean("replica")).max())
+    return float(ring_flow(ring).mean("replica").max())
 
 
 def longest_queue(queue: xr.DataArray) -> Estimate:

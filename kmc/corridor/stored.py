@@ -40,8 +40,8 @@ def warn_if_far_apart(run: xr.Dataset, longest: float = math.inf) -> None:
     longest = min(longest, _FAR_APART, *((signal.red + signal.green) / 2 for signal in signals))
     if spacing(run) > longest * (1 + 1e-9):
         message = (
-            f"The readings are {spacing(run):,.5g} s apart, which is too far apart to follow its traffic. "
-            f"Simulate it with every={longest / 2:.2g} or less."
+            f"The readings are {spacing(run):,.5g} s apart, which is too far apart to follow the traffic. "
+            f"Simulate with every={longest / 2:.2g} or less."
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 

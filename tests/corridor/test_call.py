@@ -127,7 +127,7 @@ def test_a_value_given_twice_is_refused(given):
     ],
 )
 def test_a_likely_slip_draws_a_warning(feature, message):
-    with pytest.warns(RuntimeWarning, match=f"{message}"):
+    with pytest.warns(RuntimeWarning, match=message):
         simulate(MODEL, [feature], 20, replicas=1)
 
 

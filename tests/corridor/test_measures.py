@@ -364,7 +364,7 @@ def test_a_result_from_a_file_gives_the_same_and_a_measure_can_be_stored(name, f
     MEASURES[name](run).to_netcdf(tmp_path / "measure.nc")
 
 
-@pytest.mark.filterwarnings("ignore:run ")
+@pytest.mark.filterwarnings("ignore:The (readings|queue|run) ")
 def test_a_result_in_format_1():
     stored = xr.load_dataset(STORED / "open_road.nc")
     found = speed_map(stored, units="us")

@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from IPython.display import Markdown, display
+from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
-from ..plots.defaults import with_defaults
 from . import files
 
 
@@ -28,9 +29,12 @@ class Picture(NamedTuple):
 @contextlib.contextmanager
 def laid_out(figure: Figure) -> Iterator[None]:
     """Arrange the panels once. Left to itself, matplotlib does that, and draws twice, for every file."""
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii() or re.search(r"(?<!\\)%", text.get_text()):
+            text.set_usetex(False)  # under text.usetex, LaTeX would stop at a λ, and take a % for a comment
     engine = figure.get_layout_engine()
     if engine:
-        with_defaults(engine.execute)(figure)
+        engine.execute(figure)
         figure.set_layout_engine(None)
     try:
         yield
@@ -40,7 +44,8 @@ def laid_out(figure: Figure) -> Iterator[None]:
 
 def render(figure: Figure, kind: str) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format=kind, dpi=200)
+    with rc_context({"pdf.fonttype": 42}):  # TrueType, since many publishers refuse Type 3
+        figure.savefig(image, format=kind, dpi=200)
     return image.getvalue()
 
 

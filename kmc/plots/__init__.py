@@ -4,10 +4,10 @@ The functions in `__all__`, the palette `COLOURS` and the axis labels `DENSITY`,
 """
 
 from .curves import band, diagrams
-from .curves import formula as formula  # Only for saved notebooks.
+from .curves import formula as formula  # saved notebooks take it from here
 from .curves import overlay as overlay
 from .curves import standard_error as standard_error
-from .curves import triptych as triptych  # Only for saved notebooks.
+from .curves import triptych as triptych
 from .roads import draw_road as draw_road
 from .roads import ring_gif as ring_gif
 from .roads import space_time

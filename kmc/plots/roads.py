@@ -12,7 +12,6 @@ from matplotlib.patches import Circle, Rectangle
 from PIL import Image, ImageDraw, ImageFont
 
 from . import style
-from .defaults import with_defaults
 
 
 def space_time(ax: Axes, field: xr.DataArray, title: str = "") -> Any:
@@ -26,7 +25,6 @@ def space_time(ax: Axes, field: xr.DataArray, title: str = "") -> Any:
     return ax.imshow(field.values.astype(np.float32), cmap="Blues", vmin=0, vmax=1, extent=extent, **options)
 
 
-@with_defaults
 def draw_road(ax: Axes, road: Sequence[int], x: float = 0, y: float = 0, colour: str = style.COLOURS[0]) -> None:
     """Draw a short road as a row of unit boxes, with cell i centred on (x + i, y) and a disc for each car."""
     for cell, taken in enumerate(road):
@@ -38,7 +36,6 @@ def draw_road(ax: Axes, road: Sequence[int], x: float = 0, y: float = 0, colour:
     ax.autoscale_view()
 
 
-@with_defaults
 def ring_gif(occupancy: xr.DataArray) -> bytes:
     """Animate cars going clockwise round the ring: orange when the next cell is taken, and blue when not."""
     angles = 2 * np.pi * occupancy.cell.values / occupancy.sizes["cell"]

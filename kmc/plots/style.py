@@ -8,8 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .defaults import BookFigure
-
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")  # after Okabe and Ito
 MARKERS = "osv^DPX"
 DENSITY = "density (cars/cell)"
@@ -43,9 +41,9 @@ def looks(kind: str, values: Sequence[Any]) -> dict[Any, dict[str, Any]]:
 def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **options: Any) -> tuple[Figure, Any]:
     """A page-wide figure and a flat array of its axes; `height` is that of a row, in inches.
 
-    They draw with matplotlib's default settings, whatever your own are.
+    Like every figure here, they follow matplotlib's `rcParams`.
     """
-    figure = BookFigure((max(7, 2.2 * columns), height * rows + 0.4), layout="constrained")
+    figure = Figure((max(7, 2.2 * columns), height * rows + 0.4), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
     for ax in axes:
         ax.spines[["top", "right"]].set_visible(False)
@@ -54,7 +52,7 @@ def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **options: Any)
 
 def title(ax: Axes, text: str) -> None:
     """Put a title at the left of a panel. The text is shown as it stands, and never read as mathematics."""
-    ax.set_title(text, loc="left", size="medium", parse_math=False)
+    ax.set_title(text, loc="left", size="medium", parse_math=False, usetex=False)
 
 
 def legend(figure: Figure, columns: int = 4) -> None:

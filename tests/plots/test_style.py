@@ -1,77 +1,69 @@
-"""The book's figures are the same under any matplotlibrc, and the reader's own figures still follow it."""
+"""Figures follow the reader's matplotlib settings, and leave them as they were."""
 
 import pickle
 
 import matplotlib
 import matplotlib.style
-import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kmc import plots
-from kmc.book import Chapter
+from kmc.book import Chapter, display
 
-UNUSUAL = {
-    "text.usetex": True,
-    "font.family": "serif",
-    "font.sans-serif": ["DejaVu Serif"],
-    "font.size": 20,
-    "font.weight": "bold",
-    "axes.grid": True,
-    "lines.linewidth": 5,
-    "patch.force_edgecolor": True,
-    "image.cmap": "gray",
-    "savefig.bbox": "tight",
-    "savefig.transparent": True,
-    "xtick.minor.visible": True,
-}
+JOURNAL = {"font.family": "serif", "font.size": 18, "lines.linewidth": 4, "pdf.fonttype": 42}
 
 
-def drawn(folder):
-    """A figure that is made as a chapter makes one, as the PNG that the chapter writes."""
-    figure, (curves, field, road) = plots.panels(1, 3)
-    curves.plot([1, 10], [1, 4], label="a line")
-    curves.annotate("a note", (2, 2), (3, 3), arrowprops={"arrowstyle": "->"})
-    curves.set(xscale="log", xlabel="λ")
-    curves.twinx().bar([2], [3])
-    curves.inset_axes((0.1, 0.6, 0.3, 0.3)).plot([0, 1])
-    figure.colorbar(field.imshow(np.eye(2)), label="density").ax.axhline(0.5)
-    plots.draw_road(road, [1, 0, 1])
-    plots.title(road, "a road")
+def labelled():
+    figure, [ax] = plots.panels()
+    ax.plot([1, 10], [1, 4], label="λ = 10")
+    ax.set(xlabel="decay, λ")
     plots.legend(figure)
-    Chapter("test", {"output": str(folder)}, "output").figure("all", figure, "A figure.", "Three panels.")
-    return (folder / "test_all.png").read_bytes()
+    return figure
 
 
-def test_a_figure_is_the_same_and_the_settings_are_left(tmp_path):
-    with matplotlib.style.context("default"):
-        usual = drawn(tmp_path / "usual")
-    with matplotlib.style.context(["dark_background", UNUSUAL]):
+def written(figure, folder, kind):
+    Chapter("test", {"output": str(folder)}, "output").figure("all", figure, "A figure.", "One panel.")
+    return (folder / f"test_all.{kind}").read_bytes()
+
+
+def test_a_journals_settings_apply_and_are_left(tmp_path):
+    with matplotlib.rc_context(JOURNAL):
         before = matplotlib.rcParams.copy()
-        assert drawn(tmp_path / "unusual") == usual
+        figure = labelled()
+        figure.savefig(tmp_path / "mine.pdf")
+        assert b"DejaVuSerif" in written(figure, tmp_path, "pdf")
         assert matplotlib.rcParams.copy() == before
+    [ax] = figure.axes
+    assert (ax.xaxis.label.get_size(), figure.legends[0].texts[0].get_size(), ax.lines[0].get_lw()) == (18, 18, 4)
+    assert b"/Type3" not in (tmp_path / "mine.pdf").read_bytes()
 
 
-def test_an_animation_is_the_same():
+def test_a_chapters_pdf_has_truetype_fonts_whatever_the_settings(tmp_path):
+    with matplotlib.rc_context({"pdf.fonttype": 3}):
+        labelled().savefig(tmp_path / "mine.pdf")
+        ours = written(labelled(), tmp_path, "pdf")
+    assert b"/Type3" in (tmp_path / "mine.pdf").read_bytes()
+    assert b"/Type3" not in ours and b"/FontFile2" in ours
+
+
+@pytest.mark.parametrize(("words", "by_latex"), [("decay, λ", False), ("error (%)", False), (r"$\rho$ (\%)", True)])
+def test_latex_gets_only_the_text_that_it_can_set(words, by_latex):
+    with matplotlib.rc_context({"text.usetex": True}):
+        figure = Figure()
+        text = figure.text(0, 0, words)
+        with display.laid_out(figure):
+            assert text.get_usetex() == by_latex
+
+
+def test_an_animation_does_not_depend_on_the_style():
     roads = xr.DataArray([[1, 0, 1], [0, 1, 1]], {"time": [0, 1], "cell": [0, 1, 2]})
-    with matplotlib.style.context("default"):
-        usual = plots.ring_gif(roads)
-    with matplotlib.style.context(UNUSUAL):
+    usual = plots.ring_gif(roads)
+    with matplotlib.style.context(["dark_background", JOURNAL]):
         assert plots.ring_gif(roads) == usual
 
 
-def test_the_readers_own_figure_keeps_their_style_even_after_an_error():
-    with matplotlib.style.context("dark_background"):
-        _, [ours] = plots.panels()
-        with pytest.raises(ValueError, match="same first dimension"):
-            ours.plot([1, 2], [1])
-        theirs = Figure().subplots()
-        assert theirs.text(0, 0, "theirs").get_color() == "white"
-        assert ours.text(0, 0, "ours").get_color() == "black"
-
-
-def test_a_figure_can_be_pickled():
+def test_a_figure_is_matplotlibs_own_and_can_be_pickled():
     figure = pickle.loads(pickle.dumps(plots.panels()[0]))
-    with matplotlib.style.context("dark_background"):
-        assert figure.axes[0].text(0, 0, "ours").get_color() == "black"
+    assert (type(figure), type(figure.axes[0])) == (Figure, Axes)

@@ -95,6 +95,13 @@ def test_a_replica_depends_on_the_seed_and_its_own_number_alone():
             assert run(4, executor=executor).identical(many[:4])
 
 
+def test_auto_takes_one_engine_for_any_number_of_replicas():
+    model = kmc.Model(2000, Exponential(3), Power(1.5))  # whose plan repays its making only in much work
+    assert choice.choose("auto", model, 5, 600)[0] != choice.choose("auto", model, 5 * 400, 600)[0]
+    one, many = (kmc.ensemble(model, [0.3] * 2000, [5], replicas=count, seed=0) for count in (1, 400))
+    assert one.engine == many.engine and (one[0] == many[0]).all()
+
+
 def test_a_plan_is_fitted_once(monkeypatch):
     fitted = []
     prepare = glance.prepare

@@ -29,11 +29,12 @@ class Watch:
 
     def __init__(self, namespace: Mapping[str, Any], values: Mapping[str, Any]) -> None:
         self._namespace = namespace
-        # A list can be changed in place, so it is compared with a copy.
+        # Some values can be changed in place, so they are compared with a copy.
         self._values = {
-            name: copy.copy(value) if isinstance(value, list | dict) else value for name, value in values.items()
+            name: copy.copy(value) if isinstance(value, list | dict | np.ndarray) else value
+            for name, value in values.items()
         }
-        self._spoilt = False
+        self._changed: set[str] = set()
         if shell := get_ipython():
             for callback in list(shell.events.callbacks["post_run_cell"]):
                 if isinstance(getattr(callback, "__self__", None), Watch):
@@ -42,33 +43,39 @@ class Watch:
 
     def outdated(self, names: Iterable[str] = ()) -> bool:
         """Whether a parameter has had another value. Putting it back does not undo the results that it gave."""
-        self._spoilt = self._spoilt or self._differs(self._values)
-        return self._spoilt
+        self._changed |= self._differing(self._values)
+        return bool(self._changed)
 
     def require_current(self) -> None:
         if self.outdated():
-            raise Outdated(ADVICE)
+            raise Outdated(self._advice())
 
-    def _differs(self, names: Iterable[str]) -> bool:
+    def _advice(self) -> str:
+        if not self._changed:
+            return ADVICE
+        names = ", ".join(sorted(self._changed))
+        return f"{names}: {ADVICE} If a cell of yours uses a parameter's name for something else, choose another."
+
+    def _differing(self, names: Iterable[str]) -> set[str]:
         watched = self._values.keys() & set(names)
-        return not all(_same(self._namespace.get(name), self._values[name]) for name in watched)
+        return {name for name in watched if not _same(self._namespace.get(name), self._values[name])}
 
     def _after_a_cell(self, result: Any) -> None:
         """A cell that meets unconverted text fails before it reaches the page, with a message that would mislead."""
         error = result.error_in_exec
         if self.outdated() and error and not isinstance(error, Outdated):
-            display.markdown(f"**{ADVICE}**")
+            display.markdown(f"**{self._advice()}**")
 
 
 def _same(now: Any, then: Any) -> bool:
     try:
         return now is then or bool(now == then)
     except ValueError:  # one of them is an array
-        return np.array_equal(now, then)
+        return np.array_equal(now, then, equal_nan=np.asarray(then).dtype.kind == "f")
 
 
 class LenientWatch(Watch):
-    """Only for saved notebooks and readers' own chapters, which may give a parameter's name to something else.
+    """For a chapter that is not `strict`, and so may give a parameter's name to something else.
 
     A new value alone is then no fault, so this looks in the history for a likeness of the parameters' cell.
     """
@@ -83,7 +90,7 @@ class LenientWatch(Watch):
     def outdated(self, names: Iterable[str] = ()) -> bool:
         """Whether the parameters' cell has run again, or one of `names` has another value."""
         cells = self._history()[self._cells_before :]
-        return any(map(self._sets_the_parameters, cells)) or self._differs(names)
+        return any(map(self._sets_the_parameters, cells)) or bool(self._differing(names))
 
     def _sets_the_parameters(self, cell: str) -> bool:
         try:

@@ -1,8 +1,10 @@
 """A notebook in a live kernel, whose cells are edited and run again out of turn."""
 
 import nbformat
+import numpy as np
 import pytest
 
+from kmc.book import Chapter
 from kmc.book.rerunning import ADVICE
 from tests.support.chapters import notebook
 
@@ -47,16 +49,27 @@ def test_new_parameters_give_no_result_until_they_are_checked(run, look_ahead):
     parameters, check, experiment, verdict = look_ahead
     assert "Check the parameters" in parameters
     run(parameters.replace("int = 1000", "int = 40").replace("3600", "60"))
-    assert run(experiment).strip() == run(verdict).strip() == ADVICE
+    assert run(experiment).strip() == run(verdict).strip() and ADVICE in run(verdict)
     assert "cells = 40" in run(check) and not run(experiment).strip()
     assert "does not apply" in run(verdict)
 
 
-@pytest.mark.parametrize("change", ["duration = 30", "cells += 1", "decays.append(5)", "globals().update(seed=1)"])
-def test_a_value_changed_in_any_way_gives_no_result(run, look_ahead, change):
+CHANGES = {
+    "duration = 30": "duration",
+    "cells += 1": "cells",
+    "decays.append(5)": "decays",
+    "globals().update(seed=1)": "seed",
+    "for seed in range(3): pass": "seed",
+    "from kmc import sweep as engine": "engine",
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_value_changed_in_any_way_gives_no_result_and_is_named(run, look_ahead, change):
     _, check, experiment, verdict = look_ahead
     run(change)
-    assert run(experiment).strip() == run(verdict).strip() == ADVICE
+    assert run(experiment).strip() == run(verdict).strip()
+    assert run(verdict).strip().startswith(f"{CHANGES[change]}: {ADVICE}")
     assert ADVICE not in run(check) + run(experiment)
 
 
@@ -64,7 +77,17 @@ def test_putting_a_value_back_does_not_undo_what_it_gave(run, look_ahead):
     *_, verdict = look_ahead
     run("cells = 40")
     run("cells = 1000")
-    assert run(verdict).strip() == ADVICE
+    assert run(verdict).strip().startswith(f"cells: {ADVICE}")
+
+
+@pytest.mark.parametrize("values", [[3, 2, 1], [3, np.nan]])
+def test_an_array_that_is_changed_in_place_is_noticed(values):
+    names = {"shape": np.array(values)}
+    page = Chapter("mine", names, "shape", strict=True)
+    page.say("Nothing has changed.")
+    names["shape"] *= 3
+    with pytest.raises(RuntimeError, match="^shape: "):
+        page.say("It has.")
 
 
 def test_a_saved_notebook_may_reuse_a_parameters_name(run, look_ahead):

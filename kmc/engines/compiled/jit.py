@@ -13,9 +13,8 @@ from llvmlite import ir
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
-# numba's cache watches only the file that a function is in, and ignores the bounds-checking switch. So each
-# cached function takes into its name a digest of that switch and of every file under engines/, where all
-# compiled code lives.
+# numba's cache watches only the file that a function is in, and ignores the bounds-checking switch. So each cached
+# function takes into its name a digest of that switch and of every file under engines/, where all compiled code lives.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.parent.rglob("*.py")))
 _STAMP = hashlib.sha256(_SOURCES + str(numba.config.BOUNDSCHECK).encode()).hexdigest()[:12]
 
@@ -41,8 +40,11 @@ class _Cache(FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(Exception):  # it first reads the index, which may be damaged beyond flushing
+        try:
             super().save_overload(signature, compiled)
+        except Exception:  # the index is written first, and may now name an old file of code for another processor
+            with contextlib.suppress(OSError):
+                self.flush()
 
 
 def entry(function: Any, variant: str = "") -> Any:

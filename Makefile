@@ -1,6 +1,9 @@
 PYTHON ?= $(shell command -v python3.11 >/dev/null 2>&1 && python3.11 -c "" 2>/dev/null && echo python3.11 || echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
+# The pins go into .venv, whatever is on PYTHONPATH and wherever the reader's pip usually installs.
+PIP := $(BIN)/python -I -m pip
+unexport PIP_PREFIX PIP_ROOT PIP_TARGET
 # The range of Pythons on which the pins must install.
 OLDEST := 3.11.2
 NEWEST := 3.14
@@ -35,7 +38,7 @@ lint-js:
 	cd book/_ext/live_ring && npm ci --ignore-scripts --no-audit --no-fund && npm run lint
 
 bench: setup
-	$(BIN)/pip install --quiet rebop==0.9.2 || echo "rebop could not be installed; its row will be skipped"
+	$(PIP) install --no-user --quiet rebop==0.9.2 || echo "rebop could not be installed; its row will be skipped"
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 notebooks: setup
@@ -82,7 +85,9 @@ setup:
 	@$(PYTHON) book/_environment.py $(OLDEST) $(NEWEST) $(if $(findstring command,$(origin PYTHON)),--chosen)
 	@$(MAKE) --silent $(READY)
 
+# A .venv that uv has made has no pip.
 $(READY): requirements.txt pyproject.toml
-	@echo "Installing requirements.txt into .venv"
-	$(BIN)/pip install --quiet --requirement requirements.txt
+	@echo "Installing requirements.txt into .venv. The first time, this takes a few minutes."
+	$(PIP) --version >/dev/null 2>&1 || $(BIN)/python -I -m ensurepip --default-pip
+	$(PIP) install --no-user --requirement requirements.txt
 	touch $@

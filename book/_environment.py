@@ -23,10 +23,10 @@ def is_supported(version: str, oldest: str, newest: str) -> bool:
     return numbers(version) >= numbers(oldest) and numbers(version)[:2] <= numbers(newest)
 
 
-def output_of(program: str, *arguments: str) -> str:
-    """What a program of .venv prints, or nothing if it cannot run."""
+def output_of(*command: str) -> str:
+    """What a program prints, or nothing if it cannot run."""
     try:
-        output = subprocess.check_output([str(FOLDER / "bin" / program), *arguments], stderr=subprocess.DEVNULL)
+        output = subprocess.check_output(command, stderr=subprocess.DEVNULL)
     except (OSError, subprocess.CalledProcessError):
         return ""
     return os.fsdecode(output).strip()
@@ -34,15 +34,15 @@ def output_of(program: str, *arguments: str) -> str:
 
 def objection(oldest: str, newest: str, chosen: bool) -> str:
     """Why the present .venv will not do, or nothing if it will."""
-    version = output_of("python", "-c", "import platform; print(platform.python_version())")
+    version = output_of(f"{FOLDER}/bin/python", "-c", "import platform; print(platform.python_version())")
     if not version:
         return "its Python does not run"
     if not is_supported(version, oldest, newest) or (chosen and version != platform.python_version()):
         return f"it has Python {version}"
     # A script names its interpreter by a full path, which a move or a copy of the checkout leaves behind.
-    home_of_pip = output_of("pip", "--version").partition(" from ")[2]
-    if FOLDER.resolve() not in Path(home_of_pip).resolve().parents:
-        return "it has no pip, or was made in another folder"
+    home = output_of("sh", "-c", f'. {FOLDER}/bin/activate && printf %s "$VIRTUAL_ENV"')
+    if home and Path(home).resolve() != FOLDER.resolve():
+        return "it was made in another folder"
     return ""
 
 

@@ -1,10 +1,12 @@
-"""The Makefile's set-up, in a folder where there is nothing to install."""
+"""The Makefile's set-up, in a folder where there is next to nothing to install."""
 
 import os
 import platform
 import shutil
 import subprocess
 import sys
+import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -24,8 +26,8 @@ def folder(tmp_path):
     return folder
 
 
-def make(folder, *arguments):
-    environment = os.environ | {"PYTHON": sys.executable, "PIP_NO_INDEX": "1", "MAKEFLAGS": ""}
+def make(folder, *arguments, **settings):
+    environment = os.environ | {"PYTHON": sys.executable, "PIP_NO_INDEX": "1", "MAKEFLAGS": ""} | settings
     return subprocess.run(["make", *arguments], cwd=folder, env=environment, capture_output=True, text=True)
 
 
@@ -88,3 +90,46 @@ def test_a_folder_that_make_did_not_create_is_never_emptied(folder, tmp_path, ki
         (folder / ".venv" / "pyvenv.cfg").unlink()
     assert "Move .venv away" in make(folder, "setup").stderr
     assert "3.10.12" in (folder / ".venv" / "bin" / "python").read_text()
+
+
+def require_a_wheel(folder):
+    """List a wheel of one empty module in requirements.txt."""
+    with zipfile.ZipFile(folder / "tiny-1-py3-none-any.whl", "w") as wheel:
+        wheel.writestr("tiny.py", "")
+        wheel.writestr("tiny-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: tiny\nVersion: 1\n")
+        wheel.writestr("tiny-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
+        wheel.writestr("tiny-1.dist-info/RECORD", "")
+    (folder / "requirements.txt").write_text("./tiny-1-py3-none-any.whl")
+
+
+def has_the_wheel(folder):
+    return any(folder.glob(".venv/lib/*/site-packages/tiny.py"))
+
+
+@pytest.mark.parametrize(("name", "value"), [("PIP_USER", "1"), ("PIP_TARGET", "elsewhere")])
+def test_the_pins_go_into_the_environment_and_pip_shows_its_progress(folder, name, value):
+    require_a_wheel(folder)
+    result = make(folder, "setup", **{name: value})
+    assert has_the_wheel(folder), result.stderr
+    assert "Installing collected packages: tiny" in result.stdout
+
+
+def test_another_pip_on_the_path_is_not_used_and_costs_no_environment(folder, tmp_path):
+    other = tmp_path / "other" / "pip"
+    other.mkdir(parents=True)
+    (other / "__init__.py").write_text("raise SystemExit('the wrong pip')")
+    require_a_wheel(folder)
+    first, second = (make(folder, "setup", PYTHONPATH=str(other.parent)) for _ in range(2))
+    assert "Installing" in first.stdout and has_the_wheel(folder), first.stderr
+    assert second.returncode == 0 and "Installing" not in second.stdout
+
+
+def test_an_environment_that_uv_made_is_kept(folder):
+    uv = [Path(sys.executable).with_name("uv"), "venv", "--offline", "--no-cache", "--no-project"]
+    subprocess.run([*uv, "--python", sys.executable], cwd=folder, check=True)
+    added = folder / ".venv" / "added by the reader"
+    added.touch()
+    require_a_wheel(folder)
+    result = make(folder, "setup")
+    assert has_the_wheel(folder) and has_working_environment(folder), result.stderr
+    assert added.exists()

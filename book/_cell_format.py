@@ -5,6 +5,7 @@ fails if a line is still too long.
 """
 
 import argparse
+import json
 import re
 import subprocess
 import sys
@@ -14,6 +15,7 @@ BOOK = Path(__file__).parent
 CELL = re.compile(
     r"^(?P<head>```\{code-cell\}.*\n(?:---\n(?:.*\n)*?---\n|:tags:.*\n\n)?)(?P<code>(?:.*\n)*?)(?=```$)", re.M
 )
+RUFF = [sys.executable, "-m", "ruff", "format", "--isolated", "--stdin-filename=cell.ipynb"]
 VISIBLE, FOLDED = 80, 120  # columns: what fits the page, and what the package has
 
 
@@ -24,8 +26,12 @@ def _width(head: str) -> int:
 def _formatted(cell: re.Match[str]) -> str:
     if "tags: [parameters" in cell["head"]:  # papermill needs each parameter on one line
         return cell[0]
-    command = [sys.executable, "-m", "ruff", "format", "--isolated", f"--line-length={_width(cell['head'])}", "-"]
-    return cell["head"] + subprocess.check_output(command, input=cell["code"], encoding="utf-8")
+    # Only in a notebook does ruff accept IPython's magics, and keep the semicolon that hides a cell's value.
+    code = {"cell_type": "code", "source": cell["code"], "metadata": {}, "outputs": [], "execution_count": None}
+    notebook = {"cells": [code], "metadata": {}, "nbformat": 4, "nbformat_minor": 4}
+    command = [*RUFF, f"--line-length={_width(cell['head'])}"]
+    [tidy] = json.loads(subprocess.check_output(command, input=json.dumps(notebook), encoding="utf-8"))["cells"]
+    return cell["head"] + "".join(tidy["source"]).rstrip("\n") + "\n"
 
 
 def formatted(text: str) -> str:

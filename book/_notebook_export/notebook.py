@@ -62,7 +62,8 @@ def _code(cell: nbformat.NotebookNode, number: int, is_solution: bool) -> nbform
         summary = "The code of the solution" if is_solution else "Code behind this section's results"
         if "page = Chapter(" in code:
             summary = "Check the parameters, and set up the page that shows the results"
-        code = f"# {summary}\n{code}"  # JupyterLab shows a folded cell's first line
+        if not code.startswith("%%"):  # a cell's magic must come first
+            code = f"# {summary}\n{code}"  # JupyterLab shows a folded cell's first line
     if tags & {"hide-output", "hide-cell"}:
         folded["outputs_hidden"] = True
     return new_code_cell(code, metadata={"jupyter": folded} if folded else {})

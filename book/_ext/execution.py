@@ -20,11 +20,11 @@ from queue import SimpleQueue
 from types import FrameType
 
 import nbclient
+import page_kernels
 import psutil
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn, JupyterCacheAbstract
 from jupyter_client import KernelManager
-from jupyter_client.kernelspec import KernelSpecManager
 from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
@@ -36,14 +36,9 @@ from kmc.runs.executors import usable_cores
 
 LOG = logging.getLogger(__name__)
 MOST_AT_ONCE = 4  # each page is a process of up to a gigabyte
-CLIENT = "jupyter_client.asynchronous.AsyncKernelClient"  # a blocking one would never notice a dead kernel
 ALONE = ("algorithms", "speedup", "benchmark")  # they time the engines
 LAST = "verdicts"  # it shows what the other chapters have computed, their timings included
 FIRST = ("corridor", "look_ahead", "long_jumps")  # the longest, which would otherwise finish alone
-AFRESH = """%reset -f
-__spec__ = None  # which a page needs in order to start processes
-__import__("os").chdir({folder!r})
-__import__("matplotlib").rcdefaults()  # for the pages that use pyplot"""
 
 
 def every_page(app: Sphinx, env: BuildEnvironment, *known: set[str]) -> list[str]:
@@ -62,19 +57,17 @@ def run_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
             notebook = read_myst_markdown_notebook(text, env.myst_config)
             if not _is_cached(cache, notebook):
                 notebooks[name] = notebook
-    os.environ.pop("MPLBACKEND", None)  # a kernel then chooses the one that puts figures in the page
     workers = min(usable_cores(), MOST_AT_ONCE)
-    idle: SimpleQueue[KernelManager] = SimpleQueue()
-    # With no folder to search, Jupyter falls back on this interpreter, whichever other it knows as `python3`.
-    own = KernelSpecManager(kernel_dirs=[])
-    kernels = [KernelManager(kernel_spec_manager=own, client_class=CLIENT) for _ in range(workers)]
-    for kernel in kernels:
-        idle.put(kernel)
     late = [name for name in notebooks if name == LAST or name.startswith("guide/")]
     alone = [[name] for name in notebooks if name in ALONE]
     groups = [name for name in notebooks if name not in (*late, *ALONE)], *alone, late
     running: dict[Future, str] = {}
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(workers) as pool:
+        page_kernels.shut_out_settings(Path(scratch))
+        kernels = page_kernels.managers(workers, Path(scratch))
+        idle: SimpleQueue[KernelManager] = SimpleQueue()
+        for kernel in kernels:
+            idle.put(kernel)
         try:
             for group in groups:
                 running = {pool.submit(_run, name, notebooks[name], idle, scratch): name for name in group}
@@ -112,7 +105,7 @@ def _run(name: str, notebook: NotebookNode, idle: SimpleQueue[KernelManager], sc
     began = time.perf_counter()
     kernel = idle.get()
     client = nbclient.NotebookClient(notebook, kernel, record_timing=False)
-    notebook.cells.insert(0, new_code_cell(AFRESH.format(folder=tempfile.mkdtemp(dir=scratch))))
+    notebook.cells.insert(0, new_code_cell(page_kernels.AFRESH.format(folder=tempfile.mkdtemp(dir=scratch))))
     try:
         client.execute()
     except Exception as error:  # a cell's own error, or a kernel that died or never started

@@ -5,6 +5,8 @@ A page refers to a computed picture as /_build/figures/name.png, wherever `--pat
 
 import os
 import shutil
+import sys
+import tempfile
 from pathlib import Path
 
 from docutils import nodes
@@ -20,14 +22,36 @@ def _folder(app: Sphinx) -> Path:
     return Path(app.outdir).resolve().parent
 
 
-def claim(app: Sphinx, config: Config) -> None:
-    folder = _folder(app)
+def _has_locks(folder: Path) -> bool:
+    """Some network disks refuse every lock, and may do so with the error for one that is taken."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as trial:
+        try:
+            fcntl.flock(trial, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
+
+
+def _lock(app: Sphinx, folder: Path) -> None:
     lock = FileLock(folder / ".lock")  # the system releases it if the build is killed
     try:
         lock.acquire(blocking=False)
     except Timeout:
         raise SystemExit(f"Another build is writing to {folder}. Wait for it, or use --path-output.") from None
     app.connect("build-finished", lambda app, error: lock.release(), priority=900)
+
+
+def claim(app: Sphinx, config: Config) -> None:
+    folder = _folder(app)
+    folder.mkdir(parents=True, exist_ok=True)
+    if _has_locks(folder):
+        _lock(app, folder)
+    else:
+        os.environ["KMC_UNLOCKED"] = "1"  # tells the chapters
 
     shutil.rmtree(folder / "shared", ignore_errors=True)  # results that pass from one page to another
     if not os.environ.get("KMC_DRAFT"):

@@ -19,10 +19,11 @@ def offer_notebook(app: Sphinx, page: str, template: str, context: dict[str, Any
 
 
 def link_images(app: Sphinx, tree: nodes.document, page: str) -> None:
-    """Sphinx links an image to its file, where a tap enlarges it, only if it has been given a width."""
+    """Sphinx links an image to its file, where a tap enlarges it, only if it has been given a width or a scale."""
     if app.builder.format == "html":
         for image in tree.findall(nodes.image):
-            image.setdefault("width", "auto")
+            if "scale" not in image:
+                image.setdefault("width", "auto")
 
 
 def drop_faulty_tags(app: Sphinx, error: Exception | None) -> None:

@@ -4,6 +4,7 @@ import hashlib
 import os
 import pickle
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,7 +21,7 @@ def once(key: object, compute: Callable[[], Result]) -> Result:
     if not build:
         return compute()
     path = Path(build, "shared", hashlib.sha256(repr(key).encode()).hexdigest())
-    with FileLock(path.with_suffix(".lock")):  # a chapter that is running beside this one waits for the result
-        if not path.exists():
+    with nullcontext() if os.environ.get("KMC_UNLOCKED") else FileLock(path.with_suffix(".lock")):
+        if not path.exists():  # where the disk has locks, a chapter that runs beside this one waits for the result
             files.write(path, pickle.dumps(compute()))
         return pickle.loads(path.read_bytes())

@@ -19,7 +19,8 @@ CPU_SECONDS = {
 }
 EXPONENTS = {"standard": 2.94, "accelerated": 1.59}
 GAIN = CPU_SECONDS["standard"][-1] / CPU_SECONDS["accelerated"][-1]
-PROTOCOL = {"cells": 1000, "duration": 3600, "replicas": 10, "densities": [k / 100 for k in range(1, 100)]}
+_DENSITIES = [k / 100 for k in range(1, 100)]
+PROTOCOL = {"cells": 1000, "duration": 3600, "replicas": 10, "densities": _DENSITIES, "burn_in": 0}
 GREEN = 500  # seconds for which a green light must last, to count as a test of the PDE
 RACE = PROTOCOL | {"sizes": list(SIZES)}  # for a page that also times the methods
 
@@ -150,8 +151,8 @@ CLAIMS = (
           "At capacity, cars drive at 2 cells a second if J = 1 and λ is largest, and more slowly if λ is smallest or "
           "J = 5.", [
         case(f"Velocity at capacity (cells/s), {LWR}", 2, within(2, 2), ("critical velocity", LWR)),
-        *(case(f"Velocity at capacity (cells/s), {curve}", "slightly below 2", Between("below 2", high=2),
-               ("critical velocity", curve))
+        *(case(f"Velocity at capacity (cells/s), {curve}", "slightly below 2",
+               Between("below 2, by any amount", high=2), ("critical velocity", curve))
           for curve in (Curve(1, FAR, 1), Curve(1, NEAR, 5))),
     ]),
     Claim(16, "caution", "4.3, 4.4", "the squared slowdown",

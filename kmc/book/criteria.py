@@ -138,7 +138,9 @@ class Below:
         change = _mean_change(upper, lower)
         low, _ = _bounds(lower.values - upper.values)
         over = int(np.sum(low > 0))
-        verdict = HOLDS if over == 0 and change.value < -3 * change.error else FAILS
+        verdict = HOLDS if change.value < -3 * change.error else UNDECIDED
+        if over or (verdict == UNDECIDED and change.value - 2 * change.error > -2):  # noise hides no fall of 2%
+            verdict = FAILS
         return Finding(verdict, f"mean difference {change}%, higher at {over} points", -change.value - over)
 
 
@@ -156,7 +158,8 @@ class OneTop:
         highest_after = np.maximum.accumulate(low[::-1])[::-1]
         dips = int(np.sum(high < np.minimum(highest_before, highest_after)))
         if low.max() <= max(high[0], high[-1]):
-            return Finding(FAILS, "no maximum")
+            hidden = high.max() >= 1.1 * max(low[0], low[-1])  # noise may hide a top 10% above both ends
+            return Finding(UNDECIDED, "too few runs") if hidden else Finding(FAILS, "no maximum")
         return Finding(FAILS if dips else HOLDS, f"a maximum, with {dips} points in a dip", math.inf)
 
 

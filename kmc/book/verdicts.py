@@ -12,7 +12,7 @@ from .rerunning import ADVICE
 
 ELSEWHERE = "does not apply"
 HEADINGS = ("Claim", "§", "Quantity", "Verdict", "Paper", "Ours", "Criterion")
-_WORDS = {"all": "reproduced", "some": "reproduced in part", "none": "not reproduced", None: None}
+_WORDS = {"all": "reproduced", "some": "reproduced in part", "none": "not reproduced", None: UNDECIDED}
 _OPENINGS = {
     "all": "**Our runs bear the paper out.**",
     "some": "**Our runs bear the paper out in part.**",
@@ -69,6 +69,10 @@ class Report:
             return "all"
         return "some" if held else "none"
 
+    def words(self) -> str | None:
+        """The `outcome` as a verdict, which may be "undecided", or None if the comparison does not apply."""
+        return None if self._obstacle else _WORDS[self.outcome()]
+
     def _count(self, verdict: str) -> int:
         return sum(len(item.having(verdict)) for item in self._judged)
 
@@ -97,40 +101,51 @@ class Report:
                 rows.append((*about, shown, case.paper, finding.ours, case.criterion.text))
         return rows or [("–",) * len(HEADINGS)]
 
+    def by_claim(self) -> list[tuple[Any, ...]]:
+        """The `rows` under `HEADINGS[2:]`, with a row above each claim's that states it."""
+        rows, grouped = self.rows(), []
+        for claim, *_ in self._judged:
+            grouped.append((f"**{claim.sentence}** (§{claim.section})", "", "", "", ""))
+            grouped += [row[2:] for row in rows if row[0] == claim.number]
+        return grouped
 
-def outcome(page: Chapter, evidence: Evidence, *names: str, part: str = "") -> str | None:
-    """`Report.outcome` for the named claims."""
+
+def _report(page: Chapter, evidence: Evidence, *names: str, part: str = "") -> Report:
     protocol = RACE if {"gain", "exponents"} & set(names) else PROTOCOL  # only those two depend on the rings timed
-    return Report(page, judge(evidence, names, part), protocol).outcome()
+    return Report(page, judge(evidence, names, part), protocol)
 
 
 def on_a_figure(page: Chapter, evidence: Evidence, *names: str) -> str | None:
     """The verdict on the named claims, in words. Like those below, it is None where there is none."""
-    return _WORDS[outcome(page, evidence, *names)]
+    return _report(page, evidence, *names).words()
 
 
 def on_the_work(page: Chapter, evidence: Evidence) -> str | None:
     """The claim is a saving, so it is not enough that the standard method costs what the paper says."""
-    words = _WORDS | {"some": _WORDS["none"]}
-    return words[outcome(page, evidence, "gain", part="work")]
+    report = _report(page, evidence, "gain", part="work")
+    return _WORDS["none"] if report.outcome() == "some" else report.words()
 
 
 def on_the_seconds(page: Chapter, evidence: Evidence) -> str | None:
     """First whether there is a gain that grows with the ring, then its size, and then the exponents."""
-    growing = outcome(page, evidence, "gain", part="seconds")
-    if growing != "all":
-        return _WORDS[growing]
+    growing = _report(page, evidence, "gain", part="seconds")
+    if growing.outcome() != "all":
+        return growing.words()
     last = evidence["last gain"]
-    if outcome(page, {"last gain": last}, "exponents") != "all":
+    size = _report(page, {"last gain": last}, "exponents").outcome()
+    if size is None:
+        return "faster, as the paper says; whether by as much is undecided"
+    if size == "none":
         return "faster, as the paper says, " + ("but by less" if last.value < GAIN else "and by more")
-    if outcome(page, evidence, "exponents") != "all":
+    if _report(page, evidence, "exponents").outcome() != "all":
         return "faster by as much as the paper says, but with other exponents"
     return "reproduced"
 
 
 def on_a_statement(page: Chapter, evidence: Evidence, name: str, otherwise: str = "Does not hold") -> str:
     """The verdict on one claim, for a cell of a table."""
-    return {"all": "Holds", "some": "Holds in part", "none": otherwise, None: "–"}[outcome(page, evidence, name)]
+    words = {"all": "Holds", "some": "Holds in part", "none": otherwise, None: "–"}
+    return words[_report(page, evidence, name).outcome()]
 
 
 def on_the_pde(page: Chapter, evidence: Evidence) -> str:
@@ -138,7 +153,7 @@ def on_the_pde(page: Chapter, evidence: Evidence) -> str:
     cases = [key for key in evidence if key[0] in ("green light", "bump")]
     short = {key: evidence[key] for key in cases if key[1] == 1}
     long = {key: evidence[key] for key in cases if key[1] > 1}
-    if (outcome(page, short, "pde"), outcome(page, long, "pde")) == ("all", "none"):
+    if [_report(page, some, "pde").outcome() for some in (short, long)] == ["all", "none"]:
         return "Holds for J = 1; fails for J ≥ 2 where the density varies"
     return on_a_statement(page, evidence, "pde")
 

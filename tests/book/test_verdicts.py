@@ -88,6 +88,24 @@ def test_noise_neither_proves_nor_refutes():
     assert criteria.Same()(noisy(flow(1), replicas=3), noisy(flow(3), replicas=3)).verdict == UNDECIDED
 
 
+def test_too_few_runs_neither_lack_a_maximum_nor_a_fall():
+    few = [noisy(share * flow(2), seed, noise=300, replicas=3) for seed, share in enumerate((0.99, 1))]
+    assert criteria.OneTop()(few[0])[:2] == (UNDECIDED, "too few runs")
+    assert criteria.Below()(*few).verdict == UNDECIDED
+    assert (
+        criteria.OneTop()(noisy(0 * GRID, noise=0)).verdict == criteria.Below()(*[0 * few[0]] * 2).verdict == UNDECIDED
+    )
+
+
+@pytest.mark.parametrize(
+    ("cells", "densities", "duration", "replicas", "ours"),
+    [(60, np.arange(1, 20) / 20, 30, 3, "too few runs"), (1000, GRID[40:], 3600, 10, "no maximum")],
+)
+def test_only_a_true_lack_of_a_maximum_is_called_one(cells, densities, duration, replicas, ours):
+    curve = kmc.sweep(kmc.Model(cells, Exponential(FAR), Power(1)), densities, duration, replicas=replicas, seed=0)
+    assert criteria.OneTop()(curve.flow)[:2] == (FAILS if ours == "no maximum" else UNDECIDED, ours)
+
+
 def judge(curves):
     models = {kmc.Model(1000, Exponential(c.decay), Power(c.power), c.jump): curve for c, curve in curves.items()}
     return outcomes(evidence.of_curves(models))
@@ -162,6 +180,14 @@ def test_a_chapters_own_words_follow_the_findings(share, outcome, words, cell):
     one, said = report({"discarded": share})
     one.say(holds={"rejection": "Yes.", "limits": "Never run."}, fails={"rejection": "No."})
     assert (one.outcome(), said, one.rows()[0][verdicts.HEADINGS.index("Verdict")]) == (outcome, [words], cell)
+
+
+def test_cases_stand_under_their_claims():
+    both, _ = report({"discarded": Estimate(0.4, 0), "event ratio": Estimate(0.3, 0)})
+    first, second = (row[2:] for row in both.rows())
+    heading, one, other_heading, other = both.by_claim()
+    assert (heading[0], one, other) == ("**Kinetic Monte Carlo is rejection-free.** (§1, 3)", first, second)
+    assert "fewer events" in other_heading[0] and len(heading) == len(verdicts.HEADINGS[2:])
 
 
 PAPERS = SimpleNamespace(parameters={}, watch=Watch({}, {}))  # a page with the paper's parameters
@@ -256,3 +282,11 @@ def test_no_verdict_is_passed_away_from_the_papers_settings(cells, verdict):
     page = Chapter("test", {"cells": cells, "densities": "0.01 to 0.99 by 0.01"}, "cells densities")
     [row] = verdicts.Report(page, verdicts.judge({"discarded": Estimate(0, 0)})).rows()
     assert row[verdicts.HEADINGS.index("Verdict")] == verdict
+
+
+@pytest.mark.parametrize(
+    ("names", "verdict"), [({}, "undecided"), ({"burn_in": 0}, "undecided"), ({"burn_in": 60}, None)]
+)
+def test_a_burn_in_departs_from_the_paper_and_noise_does_not(names, verdict):
+    page = Chapter("test", dict(names), " ".join(names))
+    assert verdicts.on_a_figure(page, {"discarded": Estimate(0, 1)}, "rejection") == verdict

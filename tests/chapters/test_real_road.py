@@ -214,12 +214,36 @@ def test_a_summary_gives_the_fit_and_the_error_of_its_rows_and_copies_none():
 
 
 @pytest.mark.parametrize(("units", "per_mph"), [("us", 1), ("metric", 1.609344)])
-@pytest.mark.parametrize(("family", "error"), [("s3", 5.74), ("free", 5.75), ("paper", 7.33)])
+@pytest.mark.parametrize(
+    ("family", "error"),
+    [
+        ("s3", 5.74),
+        ("free", 5.75),
+        ("paper", 7.33),
+        ("greenshields_fixed", 12.57),
+        ("greenshields", 6.71),
+        ("paper_jam", 6.71),
+    ],
+)
 def test_the_freeways_summary_gives_the_errors_of_its_18144_rows(units, per_mph, family, error):
     road = from_bins(freeway_summary(units))
     assert (len(road.density), road.bins["count"].min()) == (18_144, 5)
     fitted = fitting.fit(family, road.density, road.speed).speed(road.density)
     assert fitting.error(road, fitted) / per_mph == pytest.approx(error, abs=0.02)
+
+
+@pytest.mark.parametrize("span", [(120, 2), (30, 2), (120, 50), (110, 80), (16, 10), (230, 2)])
+@pytest.mark.parametrize(("family", "line"), [("paper", "greenshields_fixed"), ("paper_jam", "greenshields")])
+def test_the_papers_family_never_loses_to_the_line_that_it_contains(span, family, line):
+    road = noisy_road(*span)
+    wider, narrower = (fitting.fit(name, road.density, road.speed).speed(road.density) for name in (family, line))
+    assert fitting.error(road, wider) < fitting.error(road, narrower) + 0.005  # the table has two decimals
+
+
+def test_a_known_jam_density_and_power_are_recovered():
+    density = np.linspace(0.01, 0.5, 200)
+    found = fitting.fit("paper_jam", density, 5 * (1 - density / 0.6) ** 2.5)
+    assert found.values == pytest.approx({"rate": 5, "power": 1.5, "jam": 0.6}, rel=1e-3)
 
 
 @pytest.mark.parametrize("units", ["us", "metric"])
@@ -230,11 +254,20 @@ def test_the_freeways_capacity_and_its_flow_in_congestion(units):
 
 
 def test_the_chapter_says_what_the_freeways_flow_in_congestion_means_for_a_queue(tmp_path, execute):
-    execute(ROOT / "notebooks" / "real_road.ipynb", {"duration": 60, "replicas": 2})
+    execute(ROOT / "notebooks" / "real_road.ipynb", {"duration": 60, "replicas": 2, "output": "out"})
     text = " ".join(prose(tmp_path).split())
     assert re.search(r"is 11[23]% of the measured flow.* lies 1[1-5]% above", text)
     assert re.search(r"they have 6\d veh/mi, whereas the model has (7[7-9]|8\d)\..* denser .* shorter .* slower", text)
     assert "Caution" not in text
+
+    table = pd.read_csv(tmp_path / "out" / "real_road_errors.csv", index_col="Curve")
+    fitted = table.loc[["Greenshields", "Paper's family, jam density fitted"]]
+    fixed = table.loc[["Greenshields, jam density fixed", "Paper's family"]]
+    assert list(fitted["Fitted"]) == ["6.71", "6.71"] and set(fitted["Jam density (veh/mi)"]) == {"96, fitted"}
+    assert list(fixed["Fitted"]) == ["12.57", "7.33"] and set(fixed["Jam density (veh/mi)"]) == {"240, fixed"}
+    stored = xr.load_dataset(tmp_path / "out" / "real_road_fit.nc")
+    formulas = {name for name in stored.series.values if not name.endswith("_simulated")}
+    assert formulas == {"summary", "greenshields", "s3", "paper", "free"}
 
 
 def test_the_cautions_show_though_the_reader_ignores_warnings(tmp_path, monkeypatch):

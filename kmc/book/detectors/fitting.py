@@ -1,4 +1,4 @@
-"""The chapter's four curves of speed against density, and their errors. All is in cells and seconds."""
+"""The chapter's curves of speed against density, and their errors. All is in cells and seconds."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from .reading import Readings
 BLOCKS = 5
 
 
-def _greenshields(rho: np.ndarray, rate: float, jam: float) -> np.ndarray:
+def _greenshields(rho: np.ndarray, rate: float, jam: float = 1) -> np.ndarray:
     return rate * np.maximum(1 - rho / jam, 0)
 
 
@@ -16,8 +16,8 @@ def _s3(rho: np.ndarray, rate: float, critical: float, sharpness: float) -> np.n
     return rate / (1 + (rho / critical) ** sharpness) ** (2 / sharpness)
 
 
-def _paper(rho: np.ndarray, rate: float, power: float) -> np.ndarray:
-    return rate * np.maximum(1 - rho, 0) ** (1 + power)
+def _paper(rho: np.ndarray, rate: float, power: float, jam: float = 1) -> np.ndarray:
+    return rate * np.maximum(1 - rho / jam, 0) ** (1 + power)
 
 
 FAMILIES = {
@@ -25,12 +25,16 @@ FAMILIES = {
     "s3": Family(_s3, {"rate": RATES, "critical": (0.02, 2), "sharpness": (0.5, 20)}, [(4, 0.15, 3), (4, 0.4, 2)]),
     "paper": Family(_paper, {"rate": RATES, "power": (0, 30)}, [(4, 2)]),
     "free": KNEE,
+    "greenshields_fixed": Family(_greenshields, {"rate": RATES}, [(4,)]),
+    "paper_jam": Family(_paper, {"rate": RATES, "power": (0, 30), "jam": (0.02, 10)}, [(4, 0.01, 0.5), (4, 2, 1)]),
 }
 LABELS = {
     "greenshields": "Greenshields",
     "s3": "S3",
     "paper": "Paper's family",
     "free": "Free slowdown",
+    "greenshields_fixed": "Greenshields, jam density fixed",
+    "paper_jam": "Paper's family, jam density fitted",
     "calibrated": "Calibrated model",
 }
 

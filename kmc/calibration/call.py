@@ -31,10 +31,10 @@ def calibrate(
     """Fit a model to the readings of one lane, so that its simulated speeds have the least squared error.
 
     It fits the formula ω₀(1 − ρ)g(ρ), which holds for drivers who see far. Those who see only `reach` cells keep their
-    distance and go faster, so it simulates them, takes that gain off the readings and fits again, until the fit stops
-    changing. This takes a few seconds. It warns if the readings hold too little congestion to fix g, or too little
-    light traffic to fix ω₀, or if the reach is too short for any slowdown of this kind to fit. It also warns of
-    readings that seem to add up several lanes, or to give a speed of 0 where there was no reading.
+    distance and go faster, so it subtracts the difference between simulation and formula from the data, and fits again
+    until the fit settles. This takes a few seconds. It warns if the readings hold too little congestion to fix g, or
+    too little light traffic to fix ω₀, or if the reach is too short for any slowdown of this kind to fit. It also warns
+    of readings that seem to add up several lanes, or to give a speed of 0 where there was no reading.
 
     Args:
         density: Vehicles per mile or per kilometre, as a list, an array or a pandas column.

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -21,7 +21,7 @@ from .display import Picture, literal, one_line
 
 
 def _brief(value: Any) -> str:
-    if isinstance(value, list) and all(isinstance(item, int | float) for item in value):
+    if isinstance(value, list):
         items = [_brief(item) for item in value]
         if len(items) > 10:
             return f"[{items[0]}, …, {items[-1]}] ({len(items)} values)"
@@ -53,17 +53,26 @@ class Chapter:
         names: Its parameters, separated by spaces. Any other name passed to papermill stops the run.
         strict: Whether any change in a parameter's value stops the chapter, however it was made. The notebook must
             then never assign to a parameter's name. The book's chapters all ask for this.
+        readers: By name, functions of `(name, value)` that convert and check further parameters.
 
     Attributes:
         parameters: The converted values, by name. It cannot be changed.
         number: If set, the captions in a notebook are numbered from it, as in Fig. 3.1.
     """
 
-    def __init__(self, name: str, namespace: dict[str, Any], names: str, *, strict: bool = False) -> None:
+    def __init__(
+        self,
+        name: str,
+        namespace: dict[str, Any],
+        names: str,
+        *,
+        strict: bool = False,
+        readers: Mapping[str, parameters.Reader] | None = None,
+    ) -> None:
         self._name = name
         self._display = display.for_chapter(name)
         self.number: int | None = None
-        self.parameters = MappingProxyType(parameters.read(namespace, names.split()))
+        self.parameters = MappingProxyType(parameters.read(namespace, names.split(), readers))
         namespace.update(self.parameters)
         self.watch = (rerunning.Watch if strict else rerunning.LenientWatch)(namespace, self.parameters)
         output = self.parameters.get("output")
@@ -93,7 +102,7 @@ class Chapter:
             del changes["engine"]
         experiment = model, changes.get("start"), changes.get("engine")
         settings["seed"] = seeds.derive(self.parameters.get("seed"), "" if shared else self._name, *experiment)
-        settings |= changes
+        settings |= {"burn_in": 0.0} | changes  # a sweep is the same whether or not it names the default
         arguments: dict[str, Any] = {"executor": self._executor} | settings
         run = partial(runs.sweep, model, **arguments)
         if not shared:

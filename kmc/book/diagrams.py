@@ -13,7 +13,7 @@ from ..model import Model
 from ..plots.curves import Curves, standard_error
 from . import evidence
 from .chapter import Chapter
-from .estimates import Estimate, mean, peak, peak_or_reason
+from .estimates import Estimate, mean, ring_peak
 
 LONGEST = 3000  # cells; the accelerated method is quadratic in them
 FEW_CARS = 50  # past the detector in a run
@@ -32,13 +32,13 @@ def peak_rows(curves: Curves) -> list[tuple[Any, ...]]:
     rows = []
     for model, curve in curves.items():
         settings = [f"{value:g}" for value in evidence.name(model)]
-        rows.append((*settings, *peak(curve)))
+        rows.append((*settings, *ring_peak(curve, model)[0]))
     return rows
 
 
 def missing_peaks(curves: Iterable[xr.Dataset]) -> str:
     """A sentence for each reason why a curve has no peak."""
-    counts = Counter(peak_or_reason(curve)[1] for curve in curves)
+    counts = Counter(ring_peak(curve)[1] for curve in curves)
     del counts[""]
     return " ".join(f"For {count} of the curves, the peak is not measurable: {why}." for why, count in counts.items())
 
@@ -50,7 +50,7 @@ def summary(curves: Curves) -> xr.Dataset:
         row = {"cells": model.cells, "duration": curve.duration, "replicas": curve.sizes["replica"]}
         power, decay, jump = evidence.name(model)
         row |= {"exponent": float(power), "decay": float(decay), "jump": jump, "engine": curve.engine}
-        for name, found in zip(_FOUND, peak(curve), strict=True):
+        for name, found in zip(_FOUND, ring_peak(curve, model)[0], strict=True):
             row |= {name: found.value, f"{name}_error": found.error}
         rows.append(row)
     data = xr.Dataset({name: ("curve", [row[name] for row in rows]) for name in rows[0]})
@@ -78,7 +78,7 @@ def capacity_ladder(model: Model, curve: xr.Dataset) -> tuple[float, float, Esti
     grid = np.linspace(0, 1, 1001)
     pde = float(np.max(theory.limit_flow(model, grid, decay=0)))
     closure = float(np.max(3600 * grid * theory.closure_velocity(model, grid)))
-    cars = peak(curve).capacity
+    cars = ring_peak(curve, model)[0].capacity
     climb = cars.value - pde
     return pde, closure, cars, (closure - pde) / climb if climb > 4 * cars.error else math.nan
 

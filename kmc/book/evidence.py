@@ -24,7 +24,7 @@ def name(model: Any) -> Curve:
 def of_curves(curves: Mapping[Model, xr.Dataset]) -> Evidence:
     found: Evidence = {}
     for model, result in curves.items():
-        curve, top = name(model), estimates.peak(result)
+        curve, top = name(model), estimates.ring_peak(result, model)[0]
         rho = result.density.values
         limit = theory.limit_velocity(model, rho, decay=0 if curve.decay == claims.FAR else np.inf)
         found["settings", curve] = _settings(model, result)
@@ -40,7 +40,8 @@ def of_curves(curves: Mapping[Model, xr.Dataset]) -> Evidence:
 
 def _settings(model: Model, result: xr.Dataset) -> dict[str, Any]:
     """How a curve was really run, whatever the chapter's parameters say."""
-    return {"cells": model.cells, "duration": result.attrs.get("duration"), "replicas": result.sizes["replica"]}
+    times = {"duration": result.attrs.get("duration"), "burn_in": result.attrs.get("burn_in", 0)}
+    return {"cells": model.cells, "replicas": result.sizes["replica"], **times}
 
 
 def with_steady_flow(curve: xr.Dataset) -> xr.Dataset:

@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,24 @@ def _kernel(name: str, value: Any) -> Any:
     return _built(name, value, kernels.BUILT_IN)
 
 
+def _rules(name: str, value: Any) -> list[Any]:
+    """The kernels or slowdowns in a list, or in text such as "Linear(10); [3, 2, 1]"."""
+    items = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
+    if not all(isinstance(item, str | Real) for item in items):
+        return items
+    if items and all(isinstance(item, Real) for item in items):  # the values of one kernel
+        return [items]
+    # Without quotes, YAML cuts Knee(0.1, 6, 0.15) at its commas, so the pieces are joined first.
+    text = re.sub("['\"]", "", ", ".join(map(str, items))).strip()
+    if re.match(r"[\[(]\s*[A-Za-z\[\])]", text):  # the brackets of a list of rules
+        text = text[1:-1]
+    return [item for item in re.split(r"[;\n]|(?<=[)\]])\s*,", text) if item.strip()]
+
+
+def _others(reader: Reader, split: Reader) -> Reader:
+    return lambda name, value: [] if value is None else [reader(name, item) for item in split(name, value)]
+
+
 def _features(name: str, value: Any) -> str:
     """The text of an open road's features, checked. In a list without quotes, YAML cuts them up at their commas."""
     if isinstance(value, list | tuple) and not any(isinstance(item, Mapping) for item in value):
@@ -180,6 +199,7 @@ _count = _one(_checks.whole, low=1, high=_checks.MAX_RUNS)
 _positive = _one(_checks.real, zero=False)
 _density = _one(_checks.real, high=1)
 _decay = _one(_checks.real, inf=True)
+_slowdown = partial(_built, kinds=slowdowns.BUILT_IN)
 
 # These three tables are closed. A name added to one would capture that name in chapters which readers have written.
 IN_EVERY_CHAPTER: dict[str, Reader] = {
@@ -197,7 +217,7 @@ IN_EVERY_CHAPTER: dict[str, Reader] = {
     "seed": lambda name, value: _checks.seed(_number(name, value)),
     "budget": _one(_checks.real, zero=False, inf=True),
     "kernel": _kernel,
-    "slowdown": _optional(partial(_built, kinds=slowdowns.BUILT_IN)),
+    "slowdown": _optional(_slowdown),
     "start": _start,
     "data": _text,
     "units": _optional(_word("us", "metric")),
@@ -216,6 +236,15 @@ _IN_REAL_ROAD: dict[str, Reader] = {
     "occupancy_unit": _optional(_word("percent", "fraction")),
 }
 READERS = IN_EVERY_CHAPTER | _IN_CORRIDOR | _IN_REAL_ROAD
+
+# A chapter must ask for these, by `Chapter(readers=…)`, so they capture nothing.
+WITH_BURN_IN: dict[str, Reader] = {"burn_in": _one(_checks.real)}
+WITH_A_FAMILY: dict[str, Reader] = {
+    "burn_in": _optional(_one(_checks.real)),
+    "other_kernels": _others(_kernel, _rules),
+    "other_slowdowns": _others(_slowdown, _rules),
+    "other_jumps": _others(_count, _items),
+}
 
 
 def _readers(names: Collection[str]) -> dict[str, Reader]:
@@ -250,7 +279,9 @@ def injected(namespace: Mapping[str, Any]) -> list[str]:
     return [ast.unparse(line.targets[0]) for line in tree.body if isinstance(line, ast.Assign)]
 
 
-def read(namespace: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+def read(
+    namespace: Mapping[str, Any], names: Collection[str], more: Mapping[str, Reader] | None = None
+) -> dict[str, Any]:
     """Return the parameters in their proper types. A name without a reader keeps its value."""
     for name in injected(namespace):
         if name in namespace and name not in names and not name.startswith("PAPERMILL_"):  # from --inject-paths
@@ -260,7 +291,7 @@ def read(namespace: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]
                 f"{name!r} is not a parameter of this chapter.{guess} It takes: {', '.join(names)}. If you set it in "
                 f'a cell of your own headed "# Parameters", as papermill\'s is, delete that and run "del {name}".'
             )
-    readers = _readers(names)
+    readers = {**_readers(names), **(more or {})}
     values = {name: readers[name](name, namespace[name]) if name in readers else namespace[name] for name in names}
     if "cells" in values:
         cells = values["cells"]

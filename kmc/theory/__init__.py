@@ -5,6 +5,7 @@ from .closed_forms import (
     critical_density,
     limit_flow,
     limit_velocity,
+    pde_velocity,
     residue_velocity,
     ring_velocity,
 )
@@ -21,6 +22,7 @@ __all__ = [
     "limit_flow",
     "limit_velocity",
     "pair_velocity",
+    "pde_velocity",
     "residue_velocity",
     "ring_velocity",
     "solve_ode",

@@ -1,7 +1,4 @@
-"""Closed forms: Sun and Tan's limits and closure, and this project's exact formulas for a finite ring.
-
-The chapters `look_ahead`, `mesoscopic` and `long_jumps` derive them, in that order.
-"""
+"""Closed forms: Sun and Tan's limits and closure, and this project's exact formulas for a finite ring."""
 
 import math
 from typing import Any
@@ -25,7 +22,8 @@ def _is_uniform(model: Model, decay: float) -> bool:
 def limit_velocity(model: Model, density: ArrayLike, *, decay: float) -> Any:
     """The paper's velocity on a long ring, in cells/s, at either extreme of the exponential kernel.
 
-    It is ω₀(1−ρ)^J g(ρ) for `decay=0` and ω₀(1−ρ)^J g(0) for `decay=inf`. The model's own kernel plays no part.
+    It is ω₀(1−ρ)^J g(ρ) for `decay=0` and ω₀(1−ρ)^J g(0) for `decay=inf`. The model's own kernel plays no part:
+    for that, use `pde_velocity`. See Sun and Tan's §4.2, and the chapter `look_ahead`.
     """
     rho = _checks.fractions("density", density)
     weight = rho if _is_uniform(model, decay) else np.zeros_like(rho)
@@ -57,10 +55,21 @@ def closure_velocity(model: Model, density: ArrayLike) -> Any:
     """The velocity of uniform traffic under the paper's mesoscopic closure, in cells/s, for the model's kernel.
 
     It is ω₀(1−ρ)^J g(ρ Σ κ_d / M), summed over d > J because a car that can move has J empty cells ahead.
+    See Sun and Tan's §2.2, and the chapter `mesoscopic`.
     """
     require(model)
     rho = _checks.fractions("density", density)
     return model.rate * (1 - rho) ** model.jump * model.slowdown_at(_kernel.mean_weight(model, rho))
+
+
+def pde_velocity(model: Model, density: ArrayLike) -> Any:
+    """The velocity of uniform traffic under the paper's PDE, in cells/s, for the model's kernel.
+
+    It is ω₀(1−ρ)^J g(mass × ρ), and the flux is ρ times that. See Sun and Tan's §2.2, and the chapter `mesoscopic`.
+    """
+    require(model)
+    rho = _checks.fractions("density", density)
+    return model.rate * (1 - rho) ** model.jump * model.slowdown_at(model.mass * rho)
 
 
 def _free_speed(model: Model, cars: int) -> float:
@@ -76,7 +85,7 @@ def ring_velocity(model: Model, cars: int) -> float:
     """The exact mean velocity from a random start, at every time, in cells/s.
 
     It is ω₀ g((N−1)/M) C(M−1−J, N−1) / C(M−1, N−1) for the uniform kernel. The formula also covers any
-    model whose free cars all have one rate: `Exponential(inf)`, or no slowdown.
+    model whose free cars all have one rate: `Exponential(inf)`, or no slowdown. The chapter `long_jumps` derives it.
     """
     require(model)
     cars = _checks.whole("cars", cars, 0, model.cells)
@@ -98,6 +107,7 @@ def residue_velocity(model: Model, start: ArrayLike) -> float:
     """The exact long-run velocity from one start, in cells/s, for the models of `ring_velocity`.
 
     It is ω₀ g A/(A + N − 1), where A = Σ⌊gap/J⌋ counts the whole jumps that fit into the start's gaps.
+    The chapter `long_jumps` derives it.
     """
     require(model)
     spaces = gaps(_checks.configuration(start, model.cells))

@@ -24,7 +24,7 @@ def test_summaries_join_without_parsing(tmp_path):
     for joined in table, data:
         assert (list(joined.cells), list(joined.decay)) == ([40, 40, 60, 60], [5, math.inf] * 2)
         assert [joined[name].values[3] for name in ("duration", "replicas", "exponent", "jump")] == [200, 4, 2, 3]
-        for name, part in zip(diagrams._FOUND, estimates.peak(curves[models[1]]), strict=True):
+        for name, part in zip(diagrams._FOUND, estimates.ring_peak(curves[models[1]], models[1])[0], strict=True):
             assert (joined[name].values[3], joined[f"{name}_error"].values[3]) == pytest.approx(part)
     assert data.capacity_error.units == "cars/h"
 

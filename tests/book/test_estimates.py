@@ -10,7 +10,7 @@ import kmc
 from kmc.book import estimates
 from kmc.book.estimates import Estimate
 from kmc.kernels import Exponential
-from kmc.slowdowns import Power
+from kmc.slowdowns import Knee, Power
 from tests.support.curves import ideal
 
 COARSE = np.arange(1, 10) / 10
@@ -96,6 +96,63 @@ def test_a_theory_of_the_right_shape_shows_a_bend_between_two_densities():
     assert "add `densities`" in reason or abs(top.capacity.value - knee(GRIDS["0.01"]).max()) < 2 * top.capacity.error
     fine, _ = estimates.peak_or_reason(curve(GRIDS["0.01"], knee(GRIDS["0.01"]), 0.001), knee)
     assert abs(fine.capacity.value - knee(np.linspace(0, 1, 1000)).max()) < 3 * fine.capacity.error < 30
+
+
+def exact_top(model):
+    """The capacity and the critical density of a ring with a uniform kernel and J = 1, for any real number of cars."""
+    cars = np.linspace(1, model.cells, 100_000)
+    free = (model.cells - cars) / (model.cells - 1)
+    flows = 14400 * cars / model.cells * free * model.slowdown((cars - 1) / model.cells)
+    return flows.max(), cars[flows.argmax()] / model.cells
+
+
+KNEES = [Knee(0.1, 6, 0.15), Knee(0.2, 8, 0.4), Knee(0.25, 12, 0.1), Knee(0.15, 20, 0.15), Knee(0.07, 5, 0.3)]
+
+
+@pytest.mark.parametrize("knee", KNEES, ids=str)
+@pytest.mark.parametrize(("grid", "noise"), [("0.01", 0), ("0.01", 0.01), ("0.05", 0.001)])
+def test_the_errors_cover_the_top_of_a_knee(knee, grid, noise):
+    def flow(rho):
+        return 14400 * rho * (1 - rho) * knee(rho)
+
+    fine = np.linspace(0, 1, 100_001)
+    true = flow(fine).max(), fine[flow(fine).argmax()]
+    tops = np.array([estimates.peak(curve(GRIDS[grid], flow(GRIDS[grid]), noise, seed)) for seed in range(12)])
+    scores = (tops[:, :2, 0] - true) / tops[:, :2, 1]
+    assert (np.sqrt(np.mean(scores**2, axis=0)) < 2).all()
+    assert noise or (tops[0, 0, 1] < 0.005 * true[0] and tops[0, 1, 1] < 0.002)
+
+
+@pytest.mark.parametrize("measure", [estimates.peak, lambda run: estimates.ring_peak(run)[0]], ids=["detector", "ρv"])
+def test_runs_of_a_few_seconds_give_no_peak_that_is_too_high(measure):
+    model = kmc.Model(100, Exponential(0), Power(2))
+    tops = np.array([measure(kmc.sweep(model, GRIDS["0.01"], 5, seed=seed)) for seed in range(40)])
+    scores = (tops[:, :2, 0] - exact_top(model)) / tops[:, :2, 1]
+    scores = scores[np.isfinite(scores[:, 0])]
+    assert len(scores) >= 30 and (np.sqrt(np.mean(scores**2, axis=0)) < 1 + 4 / math.sqrt(60)).all()
+    assert abs(scores[:, 0].mean()) < 4 / math.sqrt(len(scores))
+
+
+def test_density_times_velocity_is_sharper_than_the_detector_and_tells_a_wrong_rate():
+    model = kmc.Model(3200, Exponential(0), Power(1))
+    run = kmc.sweep(model, GRIDS["0.01"], 300, seed=0)
+    capacity, (true, _) = estimates.ring_peak(run, model)[0].capacity, exact_top(model)
+    assert abs(capacity.value - true) < 4 * capacity.error < abs(capacity.value - 1.005 * true)
+    assert capacity.error < estimates.peak(run).capacity.error / 3
+
+
+def test_a_sweep_may_be_transposed_averaged_or_taken_from_a_join():
+    one = ideal(2)
+    top = estimates.peak(one)
+    assert estimates.peak(one.transpose()) == top
+    of_the_mean = estimates.peak(one.mean("replica")).capacity
+    assert abs(of_the_mean.value - top.capacity.value) < top.capacity.error and math.isnan(of_the_mean.error)
+    fewer = one.isel(density=slice(0, None, 2), replica=range(5))
+    joined = xr.concat([run.assign_coords(replica=run.replica) for run in (one, fewer)], "curve", join="outer")
+    assert estimates.peak(joined.isel(curve=1)) == estimates.peak(fewer)
+    for wrong in joined, joined.mean("replica"), one.isel(density=0), one.flow, None:
+        with pytest.raises(ValueError, match="^curve"):
+            estimates.peak(wrong)
 
 
 @pytest.mark.parametrize(

@@ -122,6 +122,7 @@ def test_a_curve_with_the_wrong_exponent_or_mirrored_fails_its_claims():
     assert right["limits"] == right["peaks"] == right["shape"] == {HOLDS}
     assert wrong["limits"] == wrong["peaks"] == {FAILS}
     mirrored = ideal(2).assign_coords(density=GRID[::-1]).sortby("density")
+    mirrored["velocity"] = mirrored.flow / 3600 / mirrored.density
     assert judge({curve: mirrored})["shape"] == {HOLDS, FAILS}  # it still has one top
 
 

@@ -85,6 +85,7 @@ SIGNATURES = {
     "theory.limit_flow": "model, density, *, decay",
     "theory.limit_velocity": "model, density, *, decay",
     "theory.pair_velocity": "model, density",
+    "theory.pde_velocity": "model, density",
     "theory.residue_velocity": "model, start",
     "theory.ring_velocity": "model, cars",
     "theory.solve_ode": "model, density, times, *, progress=None",

@@ -36,7 +36,7 @@ def simulate(
     engine: str = "auto",
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Run one road.
+    """Run one road by the rule of Sun and Tan's §2.1, which the chapter `model` explains.
 
     Args:
         model: The road and its rule.
@@ -54,7 +54,8 @@ def simulate(
     Returns:
         A dataset with `flow` (cars/h past the end of the ring), `velocity` (cells/s, NaN without cars),
         `attempts`, the realised `density` and `cars`, the configurations `initial` and `final` and, given
-        `times`, `occupancy` (time, cell). Its attributes record the model, engine, seed and version.
+        `times`, `occupancy` (time, cell) and `passed` (time), the cars that have crossed the detector since the
+        burn-in. Its attributes record the model, engine, seed and version.
         Configurations are int8, so convert them before taking dot products.
     """
     require(model)
@@ -82,6 +83,7 @@ def simulate(
     coords: dict[str, Any] = {"density": cars / model.cells, "cars": cars, "cell": np.arange(model.cells)}
     if times is not None:
         variables["occupancy"] = ("time", "cell"), roads["occupancy"]
+        variables["passed"] = "time", roads["passed"].astype(float)  # classic netCDF has no 64-bit integers
         coords["time"] = moments
     attrs = _attributes(spec, start="random" if start is None else "initial")
     return results.dataset(variables, coords, attrs)
@@ -100,7 +102,7 @@ def sweep(
     executor: Any = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Run every density several times, to draw a fundamental diagram.
+    """Run every density several times, to draw a fundamental diagram as in the chapter `look_ahead`.
 
     A run depends on the seed, its replica and its number of cars, never on the executor or on the other
     densities. Replicas are independent. On `glance` the densities of one replica share their noise, so take
@@ -163,7 +165,7 @@ def ensemble(
 
     Args:
         model: The road and its rule.
-        density: The profile at time 0: one value for each cell, or a function on [0, 1].
+        density: The profile at time 0: a number, one value for each cell, or a function on [0, 1].
         times: When to take snapshots, in increasing seconds. The runs end at the last.
         replicas: The number of roads.
         seed: A whole number from 0 up. `None` draws one, and the result records it.

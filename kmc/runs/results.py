@@ -21,6 +21,7 @@ _MEANINGS = {
     "initial": ("cars/cell", "configuration before any burn-in"),
     "final": ("cars/cell", "last configuration"),
     "occupancy": ("cars/cell", "configuration at each time"),
+    "passed": ("cars", "cars that have crossed the detector since the burn-in"),
     "time": ("s", "time"),
     "cell": ("cells", "position"),
 }

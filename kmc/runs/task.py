@@ -35,16 +35,18 @@ class Totals(NamedTuple):
 
 
 class Snapshots:
-    """Copies of a single road at increasing moments."""
+    """Copies of a single road at increasing moments, with the cars that had crossed the detector."""
 
     def __init__(self, moments: np.ndarray, cells: int) -> None:
         self.moments = moments
         self.frames = np.empty((len(moments), cells), np.int8)
+        self.crossings = np.empty(len(moments), np.int64)
         self._taken = 0
 
-    def offer(self, now: float, road: np.ndarray) -> None:
+    def offer(self, now: float, road: np.ndarray, crossings: np.ndarray) -> None:
         while self._taken < len(self.moments) and self.moments[self._taken] == now:
             self.frames[self._taken] = road
+            self.crossings[self._taken] = crossings[0]
             self._taken += 1
 
 
@@ -80,7 +82,7 @@ class RunSpec:
         initial = road.copy()
         snapshots = Snapshots(self.burn_in + times, self.model.cells)
         totals = self._measure(layout, 0, [cars], snapshots, cancellation)
-        return totals, {"initial": initial, "final": road, "occupancy": snapshots.frames}
+        return totals, {"initial": initial, "final": road, "occupancy": snapshots.frames, "passed": snapshots.crossings}
 
     def member(self, profile: np.ndarray, times: np.ndarray, replica: int, cancellation: Cancellation) -> np.ndarray:
         """Run one road of an ensemble, from its own sample of the profile, and return its snapshots."""
@@ -118,10 +120,11 @@ class RunSpec:
         job = Job(self.model, self.callback, self.plan, layout, seed, self.burn_in, stops, cancellation.halt)
         readings = []
         for stop, crossings, attempts in self._drive(job, cancellation):
-            snapshots.offer(stop, job.road)
+            snapshots.offer(stop, job.road, crossings)
             if stop in (self.burn_in, stops[-1]):
                 readings.append(_read(layout, crossings[: len(cars)], attempts))
         first, last = readings
+        snapshots.crossings -= first.crossings[0]  # from the end of the burn-in
         return last.since(first)
 
     def _stops(self, moments: np.ndarray, cancellation: Cancellation) -> np.ndarray:

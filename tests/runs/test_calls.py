@@ -248,3 +248,14 @@ def test_a_cache_that_cannot_be_written_is_done_without(room, tmp_path):
     result = in_a_new_process(full_disk, NUMBA_CACHE_DIR=str(tmp_path), PYTHONDONTWRITEBYTECODE="1")
     assert result.returncode == 0 and "velocity" in result.stdout, result.stderr
     assert not list(tmp_path.rglob("metropolis*.nbc"))
+
+
+def test_the_cars_passed_count_from_the_burn_in_whatever_the_first_time(engine, tmp_path):
+    options = {"density": 0.3, "burn_in": 50, "seed": 0, "engine": engine}
+    late = kmc.simulate(MODEL, duration=100, times=[40, 100], **options)
+    early = kmc.simulate(MODEL, duration=40, **options)
+    counted = [run.flow.item() * run.duration / 3600 for run in (early, late)]
+    assert late.passed.values == pytest.approx(counted)
+    late.to_netcdf(tmp_path / "run.nc")
+    assert xr.load_dataset(tmp_path / "run.nc").passed.identical(late.passed)
+    assert "passed" not in kmc.simulate(MODEL, duration=1, **options)

@@ -1,25 +1,32 @@
 """What the chapters on the paper's Figures 3 to 6 share: their peaks, their summary and a check of the engine."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import scipy  # which loads its parts only when they are used
 import xarray as xr
 
-from .. import theory
+from .. import kernels, slowdowns, theory
+from ..kernels import Exponential
 from ..model import Model
 from ..plots.curves import Curves, standard_error
+from ..plots.labels import label
+from ..slowdowns import Power
 from . import evidence
 from .chapter import Chapter
-from .estimates import Estimate, mean, ring_peak
+from .criteria import CHANCE
+from .estimates import Estimate, ring_peak
 
 LONGEST = 3000  # cells; the accelerated method is quadratic in them
 FEW_CARS = 50  # past the detector in a run
+_PAPERS_RUNS, _OUR_RUNS = 4, 20  # in the check of one engine against the other
 PEAK_HEADINGS = ("p", "λ", "J", "Capacity (cars/h)", "Critical density", "Velocity there (cells/s)")
 _FOUND = {"capacity": "cars/h", "critical_density": "cars/cell", "critical_velocity": "cells/s"}
-_UNITS = {"cells": "cells", "duration": "s", "jump": "cells", **_FOUND}
+_UNITS = {"cells": "cells", "duration": "s", "burn_in": "s", "jump": "cells", "rate": "cells/s", **_FOUND}
 
 
 def engines(curves: Iterable[xr.Dataset]) -> str:
@@ -43,16 +50,30 @@ def missing_peaks(curves: Iterable[xr.Dataset]) -> str:
     return " ".join(f"For {count} of the curves, the peak is not measurable: {why}." for why, count in counts.items())
 
 
-def summary(curves: Curves) -> xr.Dataset:
-    """What was run and what was found, with an entry for each curve."""
+def what_was_run(curves: Curves) -> str:
+    """The protocol of these sweeps, as their results record it, for a caption."""
+    curve = next(iter(curves.values()))
+    runs = f"{curve.sizes['density']} × {curve.sizes['replica']} × {curve.duration:g} s (densities × runs × duration)"
+    settling = f"after a burn-in of {curve.burn_in:g} s" if curve.burn_in else "with no burn-in"
+    return f"{runs} on {curve.cells} cells by {engines(curves.values())}, from {curve.start} starts {settling}"
+
+
+def summary(curves: Curves, rules: bool = False) -> xr.Dataset:
+    """What was run and what was found, with an entry for each curve. With `rules`, it also names each rule."""
     rows = []
     for model, curve in curves.items():
         row = {"cells": model.cells, "duration": curve.duration, "replicas": curve.sizes["replica"]}
-        power, decay, jump = evidence.name(model)
-        row |= {"exponent": float(power), "decay": float(decay), "jump": jump, "engine": curve.engine}
+        row["exponent"] = model.slowdown.exponent if type(model.slowdown) is Power else math.nan
+        row["decay"] = model.kernel.decay if type(model.kernel) is Exponential else math.nan
+        row |= {"jump": model.jump, "engine": curve.engine}
         for name, found in zip(_FOUND, ring_peak(curve, model)[0], strict=True):
             row |= {name: found.value, f"{name}_error": found.error}
-        rows.append(row)
+        if rules:
+            for name, module in ("kernel", kernels), ("slowdown", slowdowns):
+                built_in = module.is_built_in(getattr(model, name))
+                row[name] = curve.attrs[name] if built_in else label(model, curves, name)
+            row |= {"start": curve.start, "rate": model.rate}
+        rows.append(row | {"burn_in": curve.burn_in})
     data = xr.Dataset({name: ("curve", [row[name] for row in rows]) for name in rows[0]})
     for name in rows[0]:
         data[name].attrs["units"] = _UNITS.get(name.removesuffix("_error"), "1")
@@ -76,23 +97,19 @@ def capacity_ladder(model: Model, curve: xr.Dataset) -> tuple[float, float, Esti
     The share is NaN unless the climb is clear of its error.
     """
     grid = np.linspace(0, 1, 1001)
-    pde = float(np.max(theory.limit_flow(model, grid, decay=0)))
+    pde = float(np.max(3600 * grid * theory.pde_velocity(model, grid)))
     closure = float(np.max(3600 * grid * theory.closure_velocity(model, grid)))
     cars = ring_peak(curve, model)[0].capacity
     climb = cars.value - pde
     return pde, closure, cars, (closure - pde) / climb if climb > 4 * cars.error else math.nan
 
 
-def gap_between_engines(page: Chapter, models: Iterable[Model]) -> Estimate:
-    """The velocity by the accelerated method less that by `glance`, averaged over short runs of the models."""
-    duration = page.parameters["duration"]
-    gaps = []
-    for model in models:
-        papers = _short_run(page, model, duration, min(page.parameters["replicas"], 4), "accelerated")
-        ours = _short_run(page, model, duration, page.parameters["replicas"], "glance")
-        gaps.append(mean(papers.velocity.mean("density")).minus(mean(ours.velocity.mean("density"))))
-    values, errors = np.transpose(gaps)
-    return Estimate(values.mean(), float(np.linalg.norm(errors)) / len(errors))
+def gaps_between_engines(page: Chapter, model: Model, duration: float) -> np.ndarray:
+    """The velocity by the accelerated method less that by `glance`, in standard errors, at each of three densities."""
+    papers = _short_run(page, model, duration, _PAPERS_RUNS, "accelerated").velocity
+    ours = _short_run(page, model, duration, _OUR_RUNS, "glance").velocity
+    with warnings.catch_warnings(action="ignore"):  # where no car can move, there is nothing to compare
+        return np.nan_to_num(scipy.stats.ttest_ind(papers, ours, axis=1).statistic)  # one law has one variance
 
 
 def _short_run(page: Chapter, model: Model, duration: float, replicas: int, engine: str) -> xr.Dataset:
@@ -101,11 +118,19 @@ def _short_run(page: Chapter, model: Model, duration: float, replicas: int, engi
 
 
 def say_how_engines_agree(page: Chapter, curves: Curves) -> None:
-    """Say the `gap_between_engines`, if the curves are from `glance` and the ring is short enough."""
+    """Say the largest of the `gaps_between_engines`, if the curves are from `glance` and the ring is short enough."""
     models = [model for model, curve in curves.items() if model.cells <= LONGEST and curve.engine == "glance"]
-    if models:
-        gap = gap_between_engines(page, models)
-        page.say(f"In short runs of these models, the paper's accelerated method and `glance` differ by {gap} cells/s.")
+    if not models:
+        return
+    duration = max(curves[models[0]].duration, 400)
+    gaps = np.abs([gaps_between_engines(page, model, duration) for model in models])
+    worst = models[int(gaps.max(axis=1).argmax())]
+    by_chance = scipy.stats.t.isf(CHANCE / 2 / gaps.size, _PAPERS_RUNS + _OUR_RUNS - 2)  # Bonferroni's bound
+    page.say(f"""
+        As a check, each model ran at three densities for {duration / 80:g} s, {_PAPERS_RUNS} times by the paper's
+        accelerated method and {_OUR_RUNS} times by `glance`. The largest of the {gaps.size} differences in velocity is
+        {gaps.max():.1f} standard errors, at {evidence.name(worst)}. Noise alone would exceed {by_chance:.1f} once in
+        {1 / CHANCE:.0f} such checks.{" **So the engines disagree.**" if gaps.max() > by_chance else ""}""")
 
 
 def by_the_papers_method(page: Chapter, curves: Curves, compare: bool = False) -> dict[Model, xr.Dataset]:

@@ -3,11 +3,13 @@
 The functions in `__all__`, the palette `COLOURS` and the axis labels `DENSITY`, `FLOW` and `VELOCITY` are public.
 """
 
-from .curves import band, diagrams
+from .curves import band
 from .curves import formula as formula  # saved notebooks take it from here
 from .curves import overlay as overlay
 from .curves import standard_error as standard_error
 from .curves import triptych as triptych
+from .layouts import diagrams
+from .layouts import family as family
 from .roads import draw_road as draw_road
 from .roads import ring_gif as ring_gif
 from .roads import space_time

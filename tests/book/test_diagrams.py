@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import kmc
-from kmc.book import Chapter, diagrams, estimates
+from kmc.book import Chapter, claims, diagrams, estimates
 from kmc.kernels import Exponential
 from kmc.slowdowns import Power
 
@@ -16,7 +16,7 @@ from kmc.slowdowns import Power
 def test_summaries_join_without_parsing(tmp_path):
     for cells in 40, 60:
         models = [kmc.Model(cells, Exponential(decay), Power(2), 3) for decay in (5, math.inf)]
-        curves = {model: kmc.sweep(model, np.arange(1, 10) / 10, 200, replicas=4, seed=0) for model in models}
+        curves = {model: kmc.sweep(model, np.arange(1, 20) / 20, 200, replicas=4, seed=0) for model in models}
         page = Chapter("jumps", {"output": tmp_path / str(cells)}, "output")
         page.save("summary", diagrams.summary(curves), units=False)
     table = pd.concat(map(pd.read_csv, sorted(tmp_path.glob("*/jumps_summary.csv"))))
@@ -39,7 +39,21 @@ def test_the_first_reason_for_a_higher_capacity_has_no_share_in_a_gap_that_is_no
     assert abs(explained - 1) < 4 * cars.error / (cars.value - pde) and math.isnan(share(0, 30)[3])
 
 
-def test_the_engines_agree_within_the_error_that_is_given():
-    page = Chapter("test", {"duration": 3600, "replicas": 10, "seed": 0}, "duration replicas seed")
-    gap = diagrams.gap_between_engines(page, [kmc.Model(100, Exponential(10), Power(1))])
-    assert abs(gap.value) < 4 * gap.error < 0.2
+@pytest.mark.parametrize("wrong", [None, 4])
+def test_one_wrong_curve_among_twelve_is_noticed(wrong, monkeypatch):
+    page = Chapter("test", {"seed": 0}, "seed")
+    models = [kmc.Model(300, Exponential(decay), Power(1), jump) for jump in (1, 2) for decay in claims.DECAYS]
+    curves = {model: kmc.sweep(model, [0.3], 3600, replicas=1, seed=0, engine="glance") for model in models}
+    right, said = page.sweep, []
+
+    def sweep(model, engine, **settings):
+        if engine == "glance" and models.index(model) == wrong:
+            model = kmc.Model(model.cells, model.kernel, model.slowdown, model.jump, rate=4.4)
+        return right(model, engine=engine, **settings)
+
+    monkeypatch.setattr(page, "sweep", sweep)
+    monkeypatch.setattr(page, "say", said.append)
+    diagrams.say_how_engines_agree(page, curves)
+    text = " ".join(said[0].split())
+    assert "largest of the 36 differences" in text and "for 45 s" in text
+    assert ("engines disagree" in text) == bool(wrong) and (not wrong or "λ = 1000, J = 1" in text)

@@ -93,7 +93,8 @@ def test_text_is_read_back_from_the_command_line(launcher, arguments, number, te
 LATER = {
     "reach": [[5, 50], 1, 2.5, "far"], "every": [0, 10, None, "day"], "features": [["flow"], [], "", {"a": 1}],
     "station": [12, ["A", "B"], ""], "sheet": [-1, "02"], "station_column": [[1, 2]], "vehicle_length": [0, 22],
-    "occupancy_unit": ["s"],
+    "occupancy_unit": ["s"], "burn_in": ["10", -1, [1, 2]], "other_kernels": ["a; b", 3], "other_jumps": ["[2]"],
+    "other_slowdowns": ["Power(2)"],
 }  # fmt: skip
 
 

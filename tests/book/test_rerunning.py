@@ -95,7 +95,7 @@ def test_a_saved_notebook_may_reuse_a_parameters_name(run, look_ahead):
     run(check.replace(", strict=True", ""))
     run("cells = 40")
     assert ADVICE not in run(experiment)
-    assert run(verdict).strip() == f"**There is no verdict.** {ADVICE}"
+    assert run(verdict).strip().splitlines()[0] == f"**There is no verdict.** {ADVICE}"
 
 
 def test_a_stray_name_under_papermills_heading_says_what_helps(run, look_ahead):

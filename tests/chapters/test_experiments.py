@@ -11,9 +11,39 @@ SMALL = {"cells": 60, "duration": 100, "replicas": 3, "densities": "0.1 to 0.9 b
 FIGURES = {"look_ahead": "figure3", "slowdown": "figure4", "jumps": "figure5"}
 
 
-def test_jumps_promises_no_limit_that_it_has_not_drawn():
-    shown = show("jumps", **SMALL, decays=[50], jumps=[2])
-    assert legend(shown.figures["figure5"]) == ["J = 2"] and "grey tracks" not in shown.text
+@pytest.mark.parametrize(("decay", "lines"), [(50, []), (0.5, ["limit λ → 0"]), (300, ["limit λ → ∞"])])
+def test_jumps_draws_a_limit_just_where_its_caption_says(decay, lines):
+    shown = show("jumps", **SMALL, decays=[decay], jumps=[2])
+    assert legend(shown.figures["figure5"]) == ["J = 2", *lines] and "at most 0.5 or at least 5M" in shown.text
+
+
+@pytest.mark.parametrize("name", [*FIGURES, "own_road"])
+@pytest.mark.parametrize(("burn_in", "words"), [(0, "with no burn-in"), ("2.5e1", "after a burn-in of 25 s")])
+def test_the_page_and_the_summary_say_whether_the_road_has_settled(name, burn_in, words):
+    shown = show(name, **SMALL, burn_in=burn_in, decays=[10], jumps=[1], unmeasured=True)
+    summary = shown.data["summary"]
+    assert words in shown.text and list(summary)[-1] == "burn_in" and (summary.burn_in == float(burn_in)).all()
+
+
+@pytest.mark.parametrize("name", [*FIGURES, "own_road"])
+def test_a_bad_burn_in_is_refused(name):
+    with pytest.raises(ValueError, match="^burn_in"):
+        show(name, burn_in=-1)
+
+
+def test_a_burn_in_removes_the_bias_of_the_start():
+    """A separate, long simulation gave 2222.3 ± 0.4 cars/h for the settled road."""
+    runs = {"cells": 800, "duration": 60, "replicas": 100, "densities": "0.2 to 0.5 by 0.01", "decays": 10, "jumps": 1}
+    scores = []
+    for burn_in in 0, 800:
+        summary = show("jumps", **runs, burn_in=burn_in, unmeasured=True).data["summary"].isel(curve=0)
+        scores.append((summary.capacity - 2222.3) / np.hypot(summary.capacity_error, 0.4))
+    assert scores[0] < -5 and abs(scores[1]) < 4
+
+
+def test_too_few_runs_are_not_called_a_curve_without_a_maximum():
+    shown = show("look_ahead", **SMALL | {"densities": "0.05 to 0.95 by 0.05", "seed": 0}, unmeasured=True)
+    assert "too few runs" in shown.text and "no maximum" not in shown.text
 
 
 def test_the_guides_coarse_grid_gives_every_peak():
@@ -32,7 +62,7 @@ def test_the_page_and_the_files_name_the_readers_engine(name):
     shown = show(name, **SMALL, engine="accelerated", unmeasured=True)
     saved = shown.data[FIGURES[name]] if name in FIGURES else [shown.data["diagrams"]]
     assert {curve.engine for curve in saved} == {"accelerated"} and "`accelerated`" in shown.text
-    assert name == "own_road" or set(shown.data["summary"].engine.values) == {"accelerated"}
+    assert set(shown.data["summary"].engine.values) == {"accelerated"}
 
 
 @pytest.mark.parametrize("engine", ["list", "fast"])

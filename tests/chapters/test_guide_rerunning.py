@@ -4,45 +4,36 @@ import re
 import runpy
 import shlex
 import shutil
-import textwrap
 
-import nbformat
 import numpy as np
 import pytest
 import xarray as xr
 
 from tests.support import ROOT
-from tests.support.chapters import notebook, outputs, prose, run
+from tests.support.chapters import notebook, one_cell, outputs, prose, run
 
 PAGE = (ROOT / "book" / "guide" / "rerunning.md").read_text("utf-8")
 COMMANDS = dict(re.findall(r"^# (Figure.*)\n(papermill .*)", PAGE.replace("\\\n", ""), re.M))
 SMALLER = ["-p", "cells", "30", "-p", "densities", "0.02 to 0.98 by 0.04", "-p", "sizes", "[10, 20]"]
 
 
-def test_the_study_plots_capacity_against_ring_length(tmp_path, monkeypatch):
+def test_the_study_shows_how_the_capacity_of_a_settled_road_depends_on_the_ring(tmp_path, monkeypatch):
     [script] = re.findall(r"^```python\n(.*?)^```", PAGE, re.M | re.S)
     (tmp_path / "notebooks").mkdir()
-    shutil.copy(notebook("look_ahead"), tmp_path / "notebooks")
-    (tmp_path / "study.py").write_text(script, "utf-8")
+    shutil.copy(notebook("own_road"), tmp_path / "notebooks")
+    (tmp_path / "study.py").write_text(script.replace("200, 400, 800, 1600, 3200", "400, 800"), "utf-8")
     monkeypatch.chdir(tmp_path)
     study = runpy.run_path("study.py")["study"]
-    assert study.cells.tolist() == [200, 200, 500, 500, 800, 800] and (tmp_path / "capacity.pdf").exists()
-    shortest, _, longest = study[study.decay == 100].itertuples()  # whose drivers see 2 cells, and 8
-    assert shortest.capacity - longest.capacity > 10 * (shortest.capacity_error + longest.capacity_error) > 0
+    assert study.burn_in.tolist() == [400, 1600, 800, 3200] and (tmp_path / "capacity.pdf").exists()
+    capacity, error = study.capacity.values, study.capacity_error.values
+    assert (abs(capacity[::2] - capacity[1::2]) < 4 * np.hypot(error[::2], error[1::2])).all()
+    assert capacity[1] - capacity[3] > 30 * error.max() > 0
+    assert abs(capacity[3] - 2222.3) < 4 * np.hypot(error[3], 0.4)  # from a separate, long simulation
 
 
 def test_what_the_page_says_of_numpy(execute):
     with pytest.raises(TypeError, match="JSON"):
         execute(notebook("jumps"), {"cells": np.int64(20)})
-
-
-def one_cell(code, folder, monkeypatch, *arguments):
-    """Run a reader's notebook from the command line."""
-    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
-    cells = [nbformat.v4.new_code_cell(textwrap.dedent(code))]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), folder / "mine.ipynb")
-    monkeypatch.setattr("tests.support.chapters.notebook", lambda name: folder / "mine.ipynb")
-    return run("mine", folder, *arguments)
 
 
 def test_what_the_page_says_of_a_readers_own_list(tmp_path, monkeypatch):
@@ -68,7 +59,7 @@ def test_figure_1_in_full_pays_for_no_whole_timing(tmp_path):
 
 def test_table_1_in_full_pays_for_no_whole_figure_1(tmp_path):
     text = run_smaller("Figure 2 and Table 1", tmp_path)
-    assert "timed on 25 densities, in 10 whole runs each" in text and "25 × 10 × 60 s" in text
+    assert "timed on 25 densities, in 10 whole runs each" in text and "25 densities × 10 runs × 60 s" in text
     assert (xr.load_dataset(tmp_path / "table1" / "speedup_times.nc").cpu_time > 0).all()
 
 

@@ -18,7 +18,8 @@ from tests.support.clusters import LOCAL
 AWKWARD = {
     "cells": "3e1", "duration": 4, "replicas": 1, "densities": "[0, 0.4, 1]", "decays": ["0", "inf"], "jumps": 2,
     "sizes": 20, "budget": 0.001, "ensemble": 1, "green": 3, "horizon": 2, "decay": 3, "density": 0, "seed": 1,
-    "kernel": "[3, 1]", "slowdown": "Power(1.5)", "start": "random",
+    "kernel": "[3, 1]", "slowdown": "Power(1.5)", "start": "random", "burn_in": "1e0", "other_jumps": "[29]",
+    "other_kernels": "Exponential(inf)", "other_slowdowns": ["Power(0)"],
     "features": ["Entrance(0, 1500)", "Zone(20, 25, 0.5)"],
 }  # fmt: skip
 

@@ -71,10 +71,12 @@ def test_every_parameter_is_explained_declared_and_used(name):
     constants = [node.value for node in ast.walk(ast.parse(setup)) if isinstance(node, ast.Constant)]
     strings = [str(value).split() for value in constants]
     assert list(listed) in strings and f'Chapter("{name}", ' in setup
-    code = "\n".join(rest)
+    code = "\n".join([setup.partition("page = Chapter(")[2], *rest])
     used = {"output", *re.findall(r"\w+", code)}
     if "page.sweep" in code:
         used |= {"densities", "duration", "replicas", "seed", "scheduler"}
+    if "family.models" in code:
+        used |= {"other_kernels", "other_slowdowns", "other_jumps"}
     if "page.seed_for" in code:
         used.add("seed")
     assert set(listed) <= used

@@ -113,7 +113,7 @@ def test_a_stored_ensemble_is_repeated_from_its_attributes():
 def test_a_summary_begins_with_the_columns_that_it_had_and_joins_an_old_one(tmp_path):
     stored, table = xr.load_dataset(STORED / "jumps_summary.nc"), pd.read_csv(STORED / "jumps_summary.csv")
     model = kmc.Model(40, Exponential(5), Power(2), 2)
-    curve = kmc.sweep(model, np.arange(1, 10) / 10, 200, replicas=4, seed=0)
+    curve = kmc.sweep(model, np.arange(1, 20) / 20, 200, replicas=4, seed=0)
     Chapter("jumps", {"output": tmp_path}, "output").save("summary", diagrams.summary({model: curve}), units=False)
     assert_same_format(xr.load_dataset(tmp_path / "jumps_summary.nc"), stored)
     joined = pd.concat([pd.read_csv(tmp_path / "jumps_summary.csv"), table])

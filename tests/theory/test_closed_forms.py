@@ -47,3 +47,12 @@ def test_critical_density_of_another_slowdown():
 def test_closure_skips_the_cells_that_must_be_empty():
     model = kmc.Model(1000, Exponential(500), Power(1))
     assert theory.closure_velocity(model, 0.33) == pytest.approx(4 * 0.67 * (1 - 0.33 * math.exp(-0.5)))
+
+
+def test_the_pde_velocity_uses_the_models_kernel():
+    model = kmc.Model(200, kmc.kernels.Linear(50), kmc.slowdowns.Arrhenius(6))  # a full road weighs 1/4
+    assert 3600 * 0.25 * theory.pde_velocity(model, 0.25) == pytest.approx(1856, abs=0.5)
+    longer = kmc.Model(10, [5, 3], kmc.slowdowns.Power(2), jump=2, rate=3)
+    assert theory.pde_velocity(longer, [0, 0.5, 1]) == pytest.approx([3, 3 * 0.25 * 0.36, 0])
+    with pytest.raises(ValueError, match="^density"):
+        theory.pde_velocity(model, 1.5)

@@ -154,7 +154,7 @@ def test_it_shows_a_bar_and_obeys_an_interrupt(capsys):
     ("name", "value"),
     [
         ("model", None),
-        ("density", 0.3),
+        ("density", 1.3),
         ("density", [0.3] * 9),
         ("density", lambda x: 2),
         ("times", []),

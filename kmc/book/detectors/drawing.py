@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ... import plots
 from ...calibration.curves import Fit
+from ..estimates import ring_flow
 from .fitting import LABELS
 from .reading import Readings
 
@@ -42,8 +43,7 @@ def diagrams(road: Readings, fits: dict[str, Fit], sweeps: dict[str, xr.Dataset]
 
     for name, look in plots.looks("", ["calibrated" if "calibrated" in sweeps else "free", "paper"]).items():
         shown = sweeps[name].sel(density=slice(0, end))
-        flow = 3600 * shown.density * shown.velocity  # steadier than the count at one detector
-        shown = shown.assign(flow=flow, velocity=shown.velocity * units.per_speed)
+        shown = shown.assign(flow=ring_flow(shown), velocity=shown.velocity * units.per_speed)
         shown = shown.assign_coords(density=shown.density * units.per_density)
         plots.triptych(axes, shown, label=LABELS[name], **look)
 

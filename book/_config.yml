@@ -31,6 +31,7 @@ sphinx:
     - sphinx.ext.napoleon
   local_extensions:
     wrong_folder: book/_ext  # first, and as seen from the link to this file at the top level
+    computed_tables: _ext
     execution: _ext
     live_ring: _ext
     output_folder: _ext

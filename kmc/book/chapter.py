@@ -19,6 +19,8 @@ from ..model import Model
 from . import display, files, parameters, rerunning, seeds, sharing
 from .display import Picture, literal, one_line
 
+Rows = Iterable[Sequence[Any]]
+
 
 def _brief(value: Any) -> str:
     if isinstance(value, list):
@@ -119,15 +121,15 @@ class Chapter:
         self.watch.require_current()
         display.markdown(textwrap.dedent(text).strip())
 
-    def table(self, name: str, caption: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        """Show a table of Markdown cells, and write it to `output` as CSV."""
+    def table(self, name: str, caption: str, headings: Sequence[str], rows: Rows, *, saved: Rows | None = None) -> None:
+        """Show a table of Markdown cells, and write it to `output` as CSV, or else the rows given as `saved`."""
         self.watch.require_current()
         cells = [[str(cell) for cell in row] for row in (headings, *rows)]
         self._display.table(name, self.number, one_line(caption), cells)
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        for row in cells:
-            writer.writerow(cell.replace("**", "") for cell in row)
+        for row in saved or cells:
+            writer.writerow(str(cell).replace("**", "") for cell in row)
         self._write(f"{name}.csv", text.getvalue().encode("utf-8-sig"))  # the mark lets spreadsheets read ± and λ
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:

@@ -112,6 +112,7 @@ class InBook:
         self._figures = figures
 
     def table(self, name: str, number: int | None, caption: str, rows: Sequence[Sequence[str]]) -> None:
+        files.write(self._figures / f"{self._chapter}_{name}.md", _grid(rows).encode())  # for other pages to include
         markdown(f":::{{table}} {caption}\n:name: tab-{self._chapter}-{name}\n\n{_grid(rows)}\n:::")
 
     def picture(self, name: str, number: int | None, caption: str, picture: Picture) -> None:

@@ -214,3 +214,15 @@ def exponent(sizes: Sequence[float], values: Sequence[float]) -> Estimate:
     line = scipy.stats.linregress(np.log(sizes), np.log(values))
     error = np.nan_to_num(line.stderr) if len(sizes) > 2 else math.nan  # SciPy gives none for equal values
     return Estimate(float(line.slope), float(error))
+
+
+def at_the_last(sizes: Sequence[float], values: Sequence[float]) -> Estimate:
+    """The value of a fitted power law at the last size.
+
+    Its error is the scatter of one value about the law. That of the fit would miss any noise that the values share.
+    """
+    if len(sizes) < 3 or not np.min(values) > 0:
+        return Estimate(values[-1])
+    fitted = Polynomial.fit(np.log(sizes), np.log(values), 1)(np.log(sizes))
+    last = math.exp(fitted[-1])
+    return Estimate(last, last * float(np.std(np.log(values) - fitted, ddof=2)))

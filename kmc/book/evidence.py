@@ -95,7 +95,7 @@ def of_seconds(seconds: xr.DataArray) -> Evidence:
     gains = gain(seconds)
     found: Evidence = {
         "least gain": exactly(round(gains.min(), 1)),
-        "last gain": exactly(round(gains[-1])),
+        "last gain": estimates.at_the_last(sizes, gains.tolist()),
         "gain exponent": estimates.exponent(sizes, gains.tolist()),
     }
     for engine in seconds.engine.values.tolist():

@@ -194,7 +194,9 @@ def race(
     trials = race_trials(sizes, densities, stride)
     costs, unsteadiness = _time(trials, budget, duration, replicas)
     scales = [duration * len(densities) / len(trial.densities) for trial in trials]
-    return _labelled(costs * scales, unsteadiness, ["standard", "accelerated", "glance"], sizes, "s")
+    times = _labelled(costs * scales, unsteadiness, ["standard", "accelerated", "glance"], sizes, "s")
+    settings = {"densities": list(densities), "duration": duration, "replicas": replicas, "budget": budget}
+    return times.assign_attrs(settings, sampled=len(trials[0].densities))
 
 
 def over_whole_runs(

@@ -213,6 +213,27 @@ def test_the_verdict_on_the_seconds(factor, verdict):
     assert verdicts.on_the_seconds(PAPERS, evidence.of_seconds(seconds)) == verdict
 
 
+def timed(gain, noise=1):
+    """Times with the paper's exponents, and this gain at M = 800 but for a factor of `noise` on each ring."""
+    sizes = np.array(claims.SIZES)
+    times = [gain * (sizes / 800) ** 2.94, (sizes / 800) ** 1.59 * noise]
+    return evidence.of_seconds(xr.DataArray(times, {"engine": list(claims.CPU_SECONDS), "cells": sizes}))
+
+
+@pytest.mark.parametrize(("gain", "words"), [(40, "but by less"), (64, "undecided"), (70, "undecided")])
+def test_one_slow_timing_decides_only_a_gain_far_from_the_mark(gain, words):
+    assert verdicts.on_the_seconds(PAPERS, timed(gain, np.array([1] * 7 + [1.4]))).endswith(words)
+
+
+def test_the_error_of_the_gain_covers_its_scatter():
+    """Part of the noise is shared by the rings, so that they do not show it."""
+    rng = np.random.default_rng(0)
+    found = [timed(60, np.exp(rng.normal(0, 0.05, 8) + rng.normal(0, 0.03)))["last gain"] for _ in range(400)]
+    values, errors = np.transpose(found)
+    assert abs(values.mean() - 60) < 4 * values.std() / 20
+    assert 0.7 < values.std() / math.sqrt(np.mean(errors**2)) < 1 + 4 / math.sqrt(2 * 400)
+
+
 @pytest.mark.parametrize(
     ("lights", "seconds", "bumps", "verdict"),
     [

@@ -46,7 +46,7 @@ class Knee:
     """g(w) = (1 + (w/knee)^sharpness)^−tail, the slowdown that `kmc.calibrate` fits.
 
     Drivers ignore light traffic and begin to slow near w = `knee`, the more abruptly for a larger `sharpness`. Well
-    beyond the knee, g falls as w to the power −`sharpness` × `tail`.
+    beyond the knee, g falls as w to the power `-sharpness * tail`.
     """
 
     knee: float

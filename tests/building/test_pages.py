@@ -10,6 +10,7 @@ import yaml
 from playwright.sync_api import expect
 
 import kmc
+from book._ext.print_pages import ON_THE_WEB
 from book._notebook_export import numbers
 from book._notebook_export.notebook import BOOK, chapters
 from tests.support.chapters import notebook
@@ -33,6 +34,18 @@ CUT = """parts => parts
 FOLDED = "parts => parts.filter(part => !part.checkVisibility()).map(part => part.id)"
 COLOURS = """parts => [...new Set(parts.map(part => getComputedStyle(part))
     .map(style => `${style.color} on ${style.backgroundColor}`))]"""
+TARGET_SHOWS = """() => {
+    const target = document.querySelector(":target");
+    const box = target.getBoundingClientRect();
+    return box.height > 10 && target.contains(document.elementFromPoint(box.left + box.width / 2, box.top + 10));
+}"""
+BACKGROUND = """part => {
+    const canvas = new OffscreenCanvas(1, 1).getContext("2d");
+    canvas.fillStyle = getComputedStyle(part).backgroundColor;
+    canvas.fillRect(0, 0, 1, 1);
+    return [...canvas.getImageData(0, 0, 1, 1).data];
+}"""
+PHONE = {"width": 390, "height": 800}
 A4 = {"width": 718, "height": 1047}  # within a browser's margins
 
 
@@ -74,6 +87,81 @@ def test_a_page_prints_whole_and_black_on_white_from_the_dark_theme(page, name):
     assert page.eval_on_selector_all("article :is(pre, table)", CUT) == []
     assert page.eval_on_selector_all("article :is(table, figure)", FOLDED) == []
     assert page.locator("article summary:visible").count() == 0
+
+
+def test_a_table_of_cases_prints_only_its_caption(page):
+    page.goto((HTML / "verdicts.html").as_uri())
+    page.eval_on_selector_all("details", "folds => folds.forEach(fold => fold.open = true)")
+    table = page.locator("table[id$='-claims']")
+    expect(table.locator("td").first).to_be_visible()
+    page.emulate_media(media="print")
+    expect(table.locator("tr:visible")).to_have_count(0)
+    assert ON_THE_WEB in table.locator("caption").evaluate("caption => getComputedStyle(caption, '::after').content")
+
+
+def test_the_code_of_every_method_is_printed(page):
+    page.emulate_media(media="print")
+    page.goto((HTML / "algorithms.html").as_uri())
+    for name in "metropolis", "kinetic", "by_list", "update":
+        expect(page.locator("pre", has_text=f"def {name}(")).to_be_visible()
+
+
+def test_every_link_into_a_fold_shows_its_target(page):
+    page.set_viewport_size(PHONE)
+    folded, links = set(), set()
+    for name in PAGES:
+        page.goto((HTML / f"{name}.html").as_uri())
+        ids = page.eval_on_selector_all("article :is(details, .dropdown) [id]", "parts => parts.map(part => part.id)")
+        folded |= {f"{page.url}#{label}" for label in ids}
+        found = page.eval_on_selector_all("article a:not(.headerlink)", "links => links.map(a => a.href)")
+        links |= {(page.url, link) for link in found}
+    into_folds = sorted((source, link) for source, link in links if link in folded)
+    assert any("pairs.html#equation-" in link for _, link in into_folds)
+
+    for source, link in into_folds:
+        page.goto("about:blank")
+        page.goto(source)
+        expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
+        page.evaluate("link => [...document.querySelectorAll('article a')].find(a => a.href === link).click()", link)
+        page.wait_for_url(link)
+        page.wait_for_function(TARGET_SHOWS)
+
+
+def test_a_fold_opens_for_an_address_and_again_for_a_link_to_it(page):
+    page.goto((HTML / "pairs.html").as_uri() + "#equation-wave-damping")
+    page.wait_for_function(TARGET_SHOWS)
+    page.locator(".dropdown:has(:target) > .admonition-title").click()
+    expect(page.locator(":target")).to_be_hidden()
+    page.locator("article a[href='#equation-wave-damping']:visible").first.click()
+    page.wait_for_function(TARGET_SHOWS)
+
+
+def test_the_labels_of_rows_stay_while_a_table_scrolls(page):
+    page.set_viewport_size(PHONE)
+    page.goto((HTML / "speedup.html").as_uri())
+    table = page.locator("#tab-speedup-table1")
+    expect(table).to_have_class(re.compile("labels-stay"))
+    assert table.evaluate("table => { table.scrollLeft = 1000; return table.scrollLeft }") > 50
+    label = table.locator("td").first
+    assert label.bounding_box()["x"] == pytest.approx(table.bounding_box()["x"], abs=2)
+    assert label.evaluate(BACKGROUND)[3] == 255
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_a_row_under_the_pointer_takes_a_quiet_shade(page, theme):
+    page.emulate_media(color_scheme=theme)
+    page.goto((HTML / "guide" / "building.html").as_uri())
+    row = page.locator("article tbody tr").first
+    before = row.evaluate(BACKGROUND)
+    row.hover()
+    assert 5 < max(abs(new - old) for new, old in zip(row.evaluate(BACKGROUND), before, strict=True)) < 30
+
+
+def test_the_api_reference_shows_no_markup(page):
+    page.goto((HTML / "guide" / "api.html").as_uri())
+    assert "`" not in page.locator("article.bd-article").inner_text()
+    fields = set(page.locator(".field-list > dt").all_text_contents())
+    assert "Returns:" in fields and "Return type:" not in fields  # a colon in the first line makes a type of it
 
 
 def test_a_link_to_a_theorem_lands_on_it(page):
@@ -133,12 +221,23 @@ def test_search(page, site):
 
 
 @pytest.mark.parametrize(
-    ("query", "title"), [("papermill", "Re-running a chapter"), ("Dask", "Threads, processes and clusters")]
+    ("query", "pages"),
+    [
+        ("papermill", {"guide/rerunning"}),
+        ("Dask", {"guide/clusters"}),
+        ("burn_in", {"guide/rerunning", "guide/scripts"}),
+        ("vehicle_length", {"guide/detectors"}),
+        ("how to install", {"guide/building"}),
+        ("How do I publish?", {"guide/building"}),
+        ("lookahead", {"look_ahead"}),
+        ("What reproduces", {"verdicts"}),
+    ],
 )
-def test_a_search_puts_the_page_on_its_subject_among_the_first_three(page, site, query, title):
+def test_a_search_puts_the_page_on_its_subject_among_the_first_three(page, site, query, pages):
     page.goto(f"{site}/search.html?q={query}")
     expect(page.locator(".search-summary")).to_contain_text("Search finished")
-    assert title in page.locator("#search-results li > a").all_inner_texts()[:3]
+    links = page.eval_on_selector_all("#search-results li > a", "links => links.map(a => a.getAttribute('href'))")
+    assert pages & {link.partition(".html")[0] for link in links[:3]}, links
 
 
 @pytest.mark.parametrize("width", [1400, 375])

@@ -40,7 +40,7 @@ def read_detectors(
     the file leaves a doubt, a `ValueError` names those that would settle it.
 
     Returns:
-        The `density`, `speed` and `flow` of one lane: in veh/mi, mph and veh/h if the file is in US units, and in
+        The `density`, `speed` and `flow` of one lane, in veh/mi, mph and veh/h if the file is in US units, and in
         veh/km, km/h and veh/h if it is metric. Its `attrs` hold those `units`, "us" or "metric"; the rows `dropped`,
         counted by their reason; and `notes` on how the file was understood, which are worth reading.
     """

@@ -253,9 +253,9 @@ def test_a_cache_that_cannot_be_written_is_done_without(room, tmp_path):
 def test_the_cars_passed_count_from_the_burn_in_whatever_the_first_time(engine, tmp_path):
     options = {"density": 0.3, "burn_in": 50, "seed": 0, "engine": engine}
     late = kmc.simulate(MODEL, duration=100, times=[40, 100], **options)
-    early = kmc.simulate(MODEL, duration=40, **options)
-    counted = [run.flow.item() * run.duration / 3600 for run in (early, late)]
-    assert late.passed.values == pytest.approx(counted)
+    whole = kmc.simulate(MODEL, duration=100, times=[0, 40, 100], **options)
+    assert whole.passed.values.tolist() == [0, *late.passed.values]
+    assert 0 < late.passed[0] < late.passed[1] == round(late.flow.item() * 100 / 3600)
     late.to_netcdf(tmp_path / "run.nc")
     assert xr.load_dataset(tmp_path / "run.nc").passed.identical(late.passed)
     assert "passed" not in kmc.simulate(MODEL, duration=1, **options)

@@ -95,11 +95,8 @@ class _File:
         self._require_enough(len(possible))
         self.notes += remarks.on_a_low_speed(possible, system) + remarks.on_a_stuck_detector(possible)
         dropped = {reason: count for reason, count in self.dropped.items() if count}
-        found = possible[["density", "speed", "flow"]].reset_index(drop=True) * [
-            system.per_density,
-            system.per_speed,
-            1,
-        ]
+        factors = [system.per_density, system.per_speed, 1]
+        found = possible[["density", "speed", "flow"]].reset_index(drop=True) * factors
         found.attrs = {"units": system.name, "dropped": dropped, "notes": self.notes}
         return found
 

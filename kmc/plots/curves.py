@@ -107,7 +107,8 @@ def formula(axes: Sequence[Axes], model: Model, name: str) -> None:
     drawn = [line.get_ydata() for line in axes[0].lines if line.get_label() in (_LINES if name == PDE else [name])]
     if not any(np.allclose(flow, other, rtol=0, atol=margin) for other in drawn):
         look = {"color": rcParams["text.color"], "lw": 0.6, "ls": _LINES[name], "marker": "", "zorder": 4}
-        on_all_three(axes, rho, flow, velocity, label=name, **look)
+        gaps = rcParams["axes.facecolor"] if _LINES[name] == _DOTS else None  # or dark markers would hide the dots
+        on_all_three(axes, rho, flow, velocity, label=name, gapcolor=gaps, **look)
 
 
 def _pair_velocity(model: Model, rho: np.ndarray) -> np.ndarray:

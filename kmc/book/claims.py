@@ -100,7 +100,7 @@ CLAIMS = (
         *(case(f"{name.title()}, accelerated against standard", "equal", Same(),
                (name, "accelerated"), (name, "standard"))
           for name in ("flow", "velocity")),
-        case("Cells that differ between two runs with one seed", "0 in theory", Between("none", high=0), "differences"),
+        case("Cells that differ between two runs with one seed", "0 in theory", Between("zero", high=0), "differences"),
     ]),
     Claim(6, "gain", "3.3, 4.1", "the gain",
           "The accelerated method is the faster, by a factor that grows with the ring.", [

@@ -88,7 +88,7 @@ class Follows:
 class Same:
     """Two independent curves differ, point by point, by no more than shuffling their replicas would make them."""
 
-    text: str = "permutation test, p above 0.002"
+    text: str = "permutation test, p-value above 0.002"
 
     def __call__(self, first: xr.DataArray, second: xr.DataArray) -> Finding:
         if not _enough(first, 7) or not _enough(second, 7):  # fewer have too few shuffles to fail
@@ -108,7 +108,7 @@ class Same:
         chance = scipy.stats.permutation_test(
             [replicas], distance, permutation_type="pairings", alternative="greater", batch=1000, random_state=0
         ).pvalue
-        ours = f"mean difference {_mean_change(second, first)}%, p = {chance:.2g}"
+        ours = f"mean difference {_mean_change(second, first)}%, p-value {chance:.2g}"
         return Finding(HOLDS if chance > 0.002 else FAILS, ours, float(chance))
 
 

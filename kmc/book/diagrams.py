@@ -53,8 +53,8 @@ def missing_peaks(curves: Iterable[xr.Dataset]) -> str:
 def what_was_run(curves: Curves) -> str:
     """The protocol of these sweeps, as their results record it, for a caption."""
     curve = next(iter(curves.values()))
-    runs = f"{curve.sizes['density']} × {curve.sizes['replica']} × {curve.duration:g} s (densities × runs × duration)"
-    settling = f"after a burn-in of {curve.burn_in:g} s" if curve.burn_in else "with no burn-in"
+    runs = f"{curve.sizes['density']} densities × {curve.sizes['replica']} runs × {curve.duration:g} s"
+    settling = f"after a burn-in of {curve.burn_in:g} s" if curve.burn_in else "with no burn-in (time to settle)"
     return f"{runs} on {curve.cells} cells by {engines(curves.values())}, from {curve.start} starts {settling}"
 
 

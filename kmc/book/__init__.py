@@ -28,7 +28,6 @@ Judging:
 For one chapter or two:
     noise                        `known_results`
     law_checks                   `long_jumps`
-    family                       `own_road`
     correlations                 `pairs`
     error_bars                   `glance`
     open_road                    `corridor`

@@ -29,7 +29,6 @@ INTERNAL = {
     "of_snapshots papers_exponent papers_times",
     "book.experiments": "change_in_total_rate error_on_a_bump event_ratio green_light moves share_discarded shift "
     "velocity_over_limit",
-    "book.family": "models",
     "book.law_checks": "after_green mean_error",
     "book.noise": "blocked_shares variance_terms",
     "book.observe": "coarsened distinct_weights gap noise_floor share_blocked span stretches weights",

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -18,6 +18,7 @@ from .._version import VERSION
 from ..model import Model
 from . import display, files, parameters, rerunning, seeds, sharing
 from .display import Picture, literal, one_line
+from .parameters import Readers
 
 Rows = Iterable[Sequence[Any]]
 
@@ -63,13 +64,7 @@ class Chapter:
     """
 
     def __init__(
-        self,
-        name: str,
-        namespace: dict[str, Any],
-        names: str,
-        *,
-        strict: bool = False,
-        readers: Mapping[str, parameters.Reader] | None = None,
+        self, name: str, namespace: dict[str, Any], names: str, *, strict: bool = False, readers: Readers | None = None
     ) -> None:
         self._name = name
         self._display = display.for_chapter(name)

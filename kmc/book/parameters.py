@@ -20,6 +20,7 @@ from . import typed
 from .detector_files.headings import SECONDS
 
 Reader = Callable[[str, Any], Any]
+Readers = Mapping[str, Reader]
 
 
 def _number(name: str, value: Any) -> Any:
@@ -150,12 +151,6 @@ def _features(name: str, value: Any) -> str:
     return value
 
 
-def _start(name: str, value: Any) -> str:
-    if str(value).strip().lower() not in ("random", "jam", "even"):
-        raise ValueError(f"{name} must be random, jam or even, got {value!r}")
-    return value.strip().lower()
-
-
 def _optional(reader: Reader) -> Reader:
     return lambda name, value: None if value is None or value == "" else reader(name, value)
 
@@ -164,7 +159,7 @@ def _word(*known: str) -> Reader:
     def read(name: str, value: Any) -> str:
         word = str(value).strip().lower()
         if word not in known:
-            raise ValueError(f"{name} must be {' or '.join(known)}, got {value!r}")
+            raise ValueError(f"{name} must be {', '.join(known[:-1])} or {known[-1]}, got {value!r}")
         return word
 
     return read
@@ -218,7 +213,7 @@ IN_EVERY_CHAPTER: dict[str, Reader] = {
     "budget": _one(_checks.real, zero=False, inf=True),
     "kernel": _kernel,
     "slowdown": _optional(_slowdown),
-    "start": _start,
+    "start": _word("random", "jam", "even"),
     "data": _text,
     "units": _optional(_word("us", "metric")),
     **dict.fromkeys(("flow_column", "speed_column", "density_column"), _optional(_column)),
@@ -279,9 +274,7 @@ def injected(namespace: Mapping[str, Any]) -> list[str]:
     return [ast.unparse(line.targets[0]) for line in tree.body if isinstance(line, ast.Assign)]
 
 
-def read(
-    namespace: Mapping[str, Any], names: Collection[str], more: Mapping[str, Reader] | None = None
-) -> dict[str, Any]:
+def read(namespace: Mapping[str, Any], names: Collection[str], more: Readers | None = None) -> dict[str, Any]:
     """Return the parameters in their proper types. A name without a reader keeps its value."""
     for name in injected(namespace):
         if name in namespace and name not in names and not name.startswith("PAPERMILL_"):  # from --inject-paths

@@ -51,10 +51,9 @@ class Watch:
             raise Outdated(self._advice())
 
     def _advice(self) -> str:
-        if not self._changed:
-            return ADVICE
         names = ", ".join(sorted(self._changed))
-        return f"{names}: {ADVICE} If a cell of yours uses a parameter's name for something else, choose another."
+        hint = "If a cell of yours uses a parameter's name for something else, choose another."
+        return f"{names}: {ADVICE} {hint}" if names else ADVICE
 
     def _differing(self, names: Iterable[str]) -> set[str]:
         watched = self._values.keys() & set(names)

@@ -25,10 +25,6 @@ def _schedule(name: str, value: Any, check: Callable[[str, Any], float]) -> Sche
     return dict(sorted(steps.items()))
 
 
-def _store(feature: Any, **values: Any) -> None:
-    vars(feature).update(values)  # the classes are frozen
-
-
 @dataclass(frozen=True)
 class Entrance:
     """Cars arrive at random, `demand` an hour, and wait in line off the road.
@@ -45,7 +41,8 @@ class Entrance:
     def __post_init__(self) -> None:
         cell = _checks.whole("cell", self.cell, 0)
         demand = _schedule("demand", self.demand, partial(_checks.real, inf=True))
-        _store(self, cell=cell, demand=demand, rate=None if self.rate is None else _checks.real("rate", self.rate))
+        rate = None if self.rate is None else _checks.real("rate", self.rate)
+        vars(self).update(cell=cell, demand=demand, rate=rate)  # a frozen class is set through its dictionary
 
 
 def is_endless(entrance: Entrance) -> bool:
@@ -65,7 +62,7 @@ class Exit:
     share: float
 
     def __post_init__(self) -> None:
-        _store(self, cell=_checks.whole("cell", self.cell, 0), share=_checks.real("share", self.share, 1))
+        vars(self).update(cell=_checks.whole("cell", self.cell, 0), share=_checks.real("share", self.share, 1))
 
 
 @dataclass(frozen=True)
@@ -83,7 +80,7 @@ class Zone:
     def __post_init__(self) -> None:
         first = _checks.whole("first", self.first, 0)
         end = _checks.whole("end", self.end, first + 1)
-        _store(self, first=first, end=end, factor=_schedule("factor", self.factor, partial(_checks.real, high=1)))
+        vars(self).update(first=first, end=end, factor=_schedule("factor", self.factor, partial(_checks.real, high=1)))
 
 
 @dataclass(frozen=True)
@@ -101,7 +98,7 @@ class Signal:
     def __post_init__(self) -> None:
         times = {name: _checks.real(name, getattr(self, name)) for name in ("red", "green", "offset")}
         _checks.real("red + green", times["red"] + times["green"], zero=False)
-        _store(self, cell=_checks.whole("cell", self.cell, 0), **times)
+        vars(self).update(cell=_checks.whole("cell", self.cell, 0), **times)
 
 
 Feature = Entrance | Exit | Zone | Signal

@@ -118,10 +118,8 @@ def _reads(function: Any) -> dict[str, Any]:
     """Its globals, closure and defaults, and the attributes that it names on any of those, as in `cfg.limit`."""
     reads = {name: function.__globals__[name] for name in _names(function) if name in function.__globals__}
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        try:
+        with contextlib.suppress(ValueError):  # not assigned yet
             reads[name] = cell.cell_contents
-        except ValueError:  # not assigned yet
-            continue
     for name, parameter in inspect.signature(function).parameters.items():
         if parameter.default is not parameter.empty:
             reads[name] = parameter.default

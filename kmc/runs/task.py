@@ -26,13 +26,6 @@ class Totals(NamedTuple):
     distance: np.ndarray
     attempts: np.ndarray
 
-    def since(self, earlier: "Totals") -> "Totals":
-        return Totals(
-            crossings=self.crossings - earlier.crossings,
-            distance=self.distance - earlier.distance,
-            attempts=self.attempts - earlier.attempts,
-        )
-
 
 class Snapshots:
     """Copies of a single road at increasing moments, with the cars that had crossed the detector."""
@@ -125,7 +118,7 @@ class RunSpec:
                 readings.append(_read(layout, crossings[: len(cars)], attempts))
         first, last = readings
         snapshots.crossings -= first.crossings[0]  # from the end of the burn-in
-        return last.since(first)
+        return Totals(*np.subtract(last, first))
 
     def _stops(self, moments: np.ndarray, cancellation: Cancellation) -> np.ndarray:
         """The times at which the engine must pause."""

@@ -86,10 +86,7 @@ def _rates(model: Model, start: State, expected: float, bar: Bar) -> sparse.csr_
             rates.append(rate)
         bar.advance(1 / max(expected, len(states)))
     _warn_of_a_step(model, np.array(sorted(weights)))
-    matrix = sparse.coo_array((len(states), len(states)))
-    if rates:
-        matrix = sparse.coo_array((rates, (sources, targets)), shape=matrix.shape)
-    return matrix.tocsr()
+    return sparse.csr_array((rates, (sources, targets)), shape=(len(states), len(states)))
 
 
 def _weights(model: Model, state: State) -> dict[int, float]:

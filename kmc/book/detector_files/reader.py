@@ -1,6 +1,8 @@
 """Reading a detector's file into a table, with an account of every row."""
 
+import contextlib
 import os
+from collections.abc import Iterator
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,7 +14,6 @@ from .. import parameters
 from ..display import literal
 from . import columns, decoding, numerals, occupancy, remarks, scaling, table, unpacking
 from .columns import Choice
-from .doubts import Doubts
 from .headings import QUANTITIES
 from .listing import shown
 from .stations import Stations
@@ -44,22 +45,11 @@ def read_detectors(
         veh/km, km/h and veh/h if it is metric. Its `attrs` hold those `units`, "us" or "metric"; the rows `dropped`,
         counted by their reason; and `notes` on how the file was understood, which are worth reading.
     """
+    given = dict(locals())  # the arguments, by name
+    del given["path"]
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, got {path!r}")
-    given = {
-        "units": units,
-        "flow_column": flow_column,
-        "speed_column": speed_column,
-        "density_column": density_column,
-        "lanes": lanes,
-        "interval": interval,
-        "decimal": decimal,
-        "station": None if station is None else str(station),
-        "station_column": station_column,
-        "sheet": sheet,
-        "vehicle_length": vehicle_length,
-        "occupancy_unit": occupancy_unit,
-    }
+    given["station"] = None if station is None else str(station)
     return _File(os.fspath(path), SimpleNamespace(**parameters.read_file_options(given))).read()
 
 
@@ -70,7 +60,7 @@ class _File:
         self.options = options
         self.units = options.units
         self.rows_are_lanes = False
-        self.doubts = Doubts()
+        self.doubts: list[str] = []
         self.dropped: dict[str, int] = {}
         content, sheet, self.percentages = unpacking.content(name, options.sheet, options.decimal)
         self.lines, encoding = decoding.to_lines(content, name)
@@ -83,13 +73,14 @@ class _File:
         self.notes = [f"{literal(name)} is read {form} rows from line {self.table.start + 1}."]
 
     def read(self) -> pd.DataFrame:
-        with self.doubts.noted():
+        with self._noting_doubts():
             system = self._system()
             cells = self._cells()
             numbers = self._numbers(cells)
             self.notes.append(" ".join(self._source(quantity) for quantity in QUANTITIES))
             rows = self._one_lane(numbers, cells, system)
-        self.doubts.raise_any()
+        if self.doubts:
+            raise ValueError("\nAlso, ".join(self.doubts))
         possible = rows[~scaling.impossible(rows)]
         self.dropped["with an impossible value"] = len(rows) - len(possible)
         self._require_enough(len(possible))
@@ -100,8 +91,16 @@ class _File:
         found.attrs = {"units": system.name, "dropped": dropped, "notes": self.notes}
         return found
 
+    @contextlib.contextmanager
+    def _noting_doubts(self) -> Iterator[None]:
+        """Keep the message of a ValueError, and go on after the block."""
+        try:
+            yield
+        except ValueError as error:
+            self.doubts.append(str(error))
+
     def _system(self) -> Units:
-        with self.doubts.noted():
+        with self._noting_doubts():
             system = scaling.choose_units(self.columns, self.units)
             self.units = system.name
             return system
@@ -125,7 +124,7 @@ class _File:
         is_reading = measured.map(numerals.starts_as_a_number).astype(bool).any(axis=1)
         stations = Stations(cells[is_reading].drop(columns=list(places.values())), self.table)
         self.rows_are_lanes = bool(stations.lane_columns)
-        with self.doubts.noted():
+        with self._noting_doubts():
             others, notes = stations.select(self.options.station, self.options.station_column)
             self.notes += notes
             measured = measured.drop(others)
@@ -153,10 +152,10 @@ class _File:
         """All three quantities for one lane, in the model's units."""
         notes = [f"The units are {system.speed} and {system.density}."]
         earlier = len(self.doubts)
-        with self.doubts.noted():
+        with self._noting_doubts():
             seconds, on_interval = scaling.choose_interval(numbers, self.columns, self.table, self.options.interval)
             notes += on_interval
-        with self.doubts.noted():
+        with self._noting_doubts():
             divisors, on_lanes = scaling.choose_lanes(self.columns, self.table, self.options.lanes, self.rows_are_lanes)
             notes += on_lanes
         if self._has_occupancy():
@@ -178,9 +177,9 @@ class _File:
         self, numbers: pd.DataFrame, cells: pd.DataFrame, system: Units
     ) -> tuple[pd.DataFrame, list[str]]:
         length, unit, full = self.options.vehicle_length, "percent", 1.0
-        with self.doubts.noted():
+        with self._noting_doubts():
             full = occupancy.full_density(length, system, checked=bool(self.units))
-        with self.doubts.noted():
+        with self._noting_doubts():
             has_signs = cells["density"].str.contains("%").any()
             column = self.columns["density"]
             formatted = column.place in self.percentages

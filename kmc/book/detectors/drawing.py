@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ... import plots
 from ...calibration.curves import Fit
+from ...plots.curves import on_all_three
 from ..estimates import ring_flow
 from .fitting import LABELS
 from .reading import Readings
@@ -65,7 +66,4 @@ def _draw_bins(axes: Sequence[Axes], bins: pd.DataFrame) -> None:
 
 
 def _draw(axes: Sequence[Axes], road: Readings, density: Any, speed: Any, flow: Any, **look: Any) -> None:
-    density, speed = density * road.units.per_density, speed * road.units.per_speed
-    axes[0].plot(density, flow, **look)
-    axes[1].plot(density, speed, **look)
-    axes[2].plot(flow, speed, **look)
+    on_all_three(axes, density * road.units.per_density, flow, speed * road.units.per_speed, **look)

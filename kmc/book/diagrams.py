@@ -126,11 +126,12 @@ def say_how_engines_agree(page: Chapter, curves: Curves) -> None:
     gaps = np.abs([gaps_between_engines(page, model, duration) for model in models])
     worst = models[int(gaps.max(axis=1).argmax())]
     by_chance = scipy.stats.t.isf(CHANCE / 2 / gaps.size, _PAPERS_RUNS + _OUR_RUNS - 2)  # Bonferroni's bound
+    alarm = " **So the engines disagree.**" if gaps.max() > by_chance else ""
     page.say(f"""
         As a check, each model ran at three densities for {duration / 80:g} s, {_PAPERS_RUNS} times by the paper's
         accelerated method and {_OUR_RUNS} times by `glance`. The largest of the {gaps.size} differences in velocity is
-        {gaps.max():.1f} standard errors, at {evidence.name(worst)}. Noise alone would exceed {by_chance:.1f} once in
-        {1 / CHANCE:.0f} such checks.{" **So the engines disagree.**" if gaps.max() > by_chance else ""}""")
+        {gaps.max():.1f} standard errors, for the curve with {evidence.name(worst)}. Noise alone would exceed
+        {by_chance:.1f} once in {1 / CHANCE:.0f} such checks.{alarm}""")
 
 
 def by_the_papers_method(page: Chapter, curves: Curves, compare: bool = False) -> dict[Model, xr.Dataset]:

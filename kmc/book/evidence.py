@@ -60,7 +60,7 @@ def flow_in_words(curves: Mapping[str, xr.Dataset]) -> str:
     """What the flow of `as_plotted` is, for a caption."""
     if _long_enough(curves):
         return "The flow is counted at a detector, as in the paper."
-    return f"Some runs last under {LONG_ENOUGH} s, too short for a detector, so we plot the flow as density × velocity."
+    return f"Some runs last under {LONG_ENOUGH} s, where a detector is noisy, so the flow is density × velocity."
 
 
 def _long_enough(curves: Mapping[str, xr.Dataset]) -> bool:

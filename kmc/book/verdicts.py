@@ -154,7 +154,7 @@ def on_the_pde(page: Chapter, evidence: Evidence) -> str:
     short = {key: evidence[key] for key in cases if key[1] == 1}
     long = {key: evidence[key] for key in cases if key[1] > 1}
     if [_report(page, some, "pde").outcome() for some in (short, long)] == ["all", "none"]:
-        return "Holds for J = 1; fails for J ≥ 2 where the density varies"
+        return "Holds for J = 1 and a long look-ahead; fails for J ≥ 2 where the density varies"
     return on_a_statement(page, evidence, "pde")
 
 

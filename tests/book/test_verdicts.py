@@ -237,7 +237,7 @@ def test_the_error_of_the_gain_covers_its_scatter():
 @pytest.mark.parametrize(
     ("lights", "seconds", "bumps", "verdict"),
     [
-        ((1, 1.2), 500, (0, 0.03), "Holds for J = 1; fails for J ≥ 2 where the density varies"),
+        ((1, 1.2), 500, (0, 0.03), "Holds for J = 1 and a long look-ahead; fails for J ≥ 2 where the density varies"),
         ((1.2, 1.2), 500, (0, 0.03), "Holds in part"),
         ((1.2, 1.2), 30, (0, 0), "Holds"),
         ((1.2, 1.2), 500, (0.03, 0.03), "Does not hold"),

@@ -196,7 +196,11 @@ def test_the_prose_on_the_verdicts_agrees_with_them():
     assert re.findall(r"<strong>Verdict: (.*?)\.</strong>", text) == ["reproduced"] * 5
     assert "<strong>Verdict on the work: reproduced.</strong>" in text
     assert "<strong>Verdict on the seconds: " in text  # what follows depends on the machine
-    for words in ("Holds", "Holds for J = 1; fails for J ≥ 2 where the density varies", "Except for blocked cars"):
+    for words in (
+        "Holds",
+        "Holds for J = 1 and a long look-ahead; fails for J ≥ 2 where the density varies",
+        "Except for blocked cars",
+    ):
         assert f"<p>{words}</p>" in text
     assert "<p>Does not hold</p>" not in text  # the folded code has those words too
 

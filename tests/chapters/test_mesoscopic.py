@@ -42,7 +42,7 @@ def test_long_jumpers_leave_a_queue_faster_than_the_pde_predicts(usual):
     rules = [title.splitlines()[0] for title in titles]
     assert rules == ["λ = 10, J = 1", "λ = 400, J = 1", "λ = 10, J = 1", "λ = 10, J = 2"]
     cars, _, pde = names["three_ways"](kmc.Model(800, Exponential(10), Power(1), jump=2), names["green_light"])
-    assert f"PDE's gap: {observe.gap(cars, pde)}" in titles[-1]
+    assert f"PDE's error: {observe.gap(cars, pde)}" in titles[-1]
     passed = mean(cars.values[:, 0, 400:].sum(axis=1))
     assert passed.value > pde.values[0, 400:].sum() + 4 * passed.error
 

@@ -18,7 +18,7 @@ def test_speedup_has_the_detectors_flow_in_a_long_run_and_never_the_papers_times
     flow = sweep.flow if counted else 3600 * sweep.velocity * sweep.density
     [line] = [line for line in shown.figures["figure1"].axes[0].lines if line.get_label() == "standard"]
     assert line.get_ydata() == pytest.approx(flow.mean("replica").values)
-    assert ("counted at a detector" in shown.text, "too short for a detector" in shown.text) == (counted, not counted)
+    assert ("counted at a detector" in shown.text, "a detector is noisy" in shown.text) == (counted, not counted)
     assert "its own machine" not in shown.text and "in the paper" not in " ".join(legend(shown.figures["figure2"]))
 
 

@@ -91,7 +91,7 @@ def on_all_three(axes: Sequence[Axes], density: Any, flow: Any, velocity: Any, *
     axes[2].plot(flow, velocity, **look)
 
 
-def formula(axes: Sequence[Axes], model: Model, name: str) -> None:
+def formula(axes: Sequence[Axes], model: Model, name: str, colour: str | None = None) -> None:
     """Draw a theory over a `triptych`, as a thin line. There is none where the theory has no answer.
 
     Nor is one drawn twice, and the PDE's is left out if it lies within 2% of the top of another theory's.
@@ -106,9 +106,9 @@ def formula(axes: Sequence[Axes], model: Model, name: str) -> None:
     margin = 0.02 * np.nanmax(flow) if name == PDE else 0
     drawn = [line.get_ydata() for line in axes[0].lines if line.get_label() in (_LINES if name == PDE else [name])]
     if not any(np.allclose(flow, other, rtol=0, atol=margin) for other in drawn):
-        look = {"color": rcParams["text.color"], "lw": 0.6, "ls": _LINES[name], "marker": "", "zorder": 4}
+        look = {"color": colour or rcParams["text.color"], "lw": 1 if colour else 0.6, "ls": _LINES[name], "marker": ""}
         gaps = rcParams["axes.facecolor"] if _LINES[name] == _DOTS else None  # or dark markers would hide the dots
-        on_all_three(axes, rho, flow, velocity, label=name, gapcolor=gaps, **look)
+        on_all_three(axes, rho, flow, velocity, label=name, gapcolor=gaps, zorder=4, **look)
 
 
 def _pair_velocity(model: Model, rho: np.ndarray) -> np.ndarray:

@@ -24,11 +24,8 @@ def diagrams(curves: Curves, compare: str | None = None, *, checks: Curves | Non
     across = {None: [], "decay": ["jump"], "jump": ["kernel"]}
     if compare not in tuple(across):
         raise ValueError(f"compare must be None, 'decay' or 'jump', got {compare!r}")
-    figure, places = _draw(curves, across[compare], "kernel" if compare == "decay" else compare)
-    for model in curves:
-        for name in _formulas(model, compare):
-            if pairs or name != PAIRS:
-                formula(places[model], model, name)
+    theories = {model: [name for name in _formulas(model, compare) if pairs or name != PAIRS] for model in curves}
+    figure, places = _draw(curves, theories, across[compare], "kernel" if compare == "decay" else compare)
     for model, check in (checks or {}).items():
         ring = {"ls": "none", "marker": "o", "ms": 6.5, "mfc": "none", "mec": rcParams["text.color"], "mew": 0.7}
         on_all_three(places[model], check.density, *means(check), label=check.engine, zorder=1.5, **ring)
@@ -43,10 +40,8 @@ def family(curves: Curves) -> Figure:
     across = labels.differing(curves)
     if across:
         across.remove(max(across, key=lambda setting: len(labels.values(curves, setting))))
-    figure, places = _draw(curves, across, None)
-    for model in curves:
-        for name in [PDE] if len(curves) > 1 else [CLOSURE, PAIRS, PDE]:
-            formula(places[model], model, name)
+    theories = dict.fromkeys(curves, [PDE] if len(curves) > 1 else [CLOSURE, PAIRS, PDE])
+    figure, _ = _draw(curves, theories, across, None)
     return _with_legend(figure)
 
 
@@ -54,11 +49,16 @@ def _with_legend(figure: Figure) -> Figure:
     longest = max(len(str(line.get_label())) for ax in figure.axes for line in ax.lines)
     entry = rcParams["font.size"] * (0.55 * longest + 4) / 72  # inches, with its marker and the gap beside it
     style.legend(figure, min(4, max(1, int(figure.get_figwidth() / entry))))
+    for handle in figure.legends[0].get_lines():
+        if handle.get_label() == PDE:  # it stands for the lines of every colour
+            handle.set_color(rcParams["text.color"])
     return figure
 
 
-def _draw(curves: Curves, across: Sequence[str], within: str | None) -> tuple[Figure, dict[Model, Any]]:
-    """The figure with its data, and the three axes of each model. With nothing `across`, they stand in a row."""
+def _draw(
+    curves: Curves, theories: dict[Model, list[str]], across: Sequence[str], within: str | None
+) -> tuple[Figure, dict[Model, Any]]:
+    """The figure, and the three axes of each model. With nothing `across`, they stand in a row."""
     titles = {model: labels.label(model, curves, *across) for model in curves}
     columns = list(dict.fromkeys(titles.values()))
     figure, axes = style.panels(3, len(columns), height=3.1, sharey="row") if across else style.panels(1, 3)
@@ -71,6 +71,11 @@ def _draw(curves: Curves, across: Sequence[str], within: str | None) -> tuple[Fi
     for model, curve in curves.items():
         layer = 3 - list(looks).index(names[model]) / len(looks)  # the first on top, where its neighbour would hide it
         triptych(places[model], curve, label=names[model], zorder=layer, **looks[names[model]])
+    for model in curves:
+        for name in theories[model]:
+            # The PDE can miss so far that its line lies on another curve, so it takes the colour of its own.
+            colour = looks[names[model]]["color"] if name == PDE and len(looks) > 1 else None
+            formula(places[model], model, name, colour)
 
     for place, ax in enumerate(axes if across else ()):
         style.title(ax, f"({chr(ord('a') + place % 26)}) {columns[place % len(columns)]}".replace("), ", "),\n"))

@@ -62,3 +62,15 @@ def test_the_limits_are_thin_lines_over_the_points(style, ink):
     points, *limits = figure.axes[0].lines
     assert [line.get_label() for line in limits] == ["limit λ → 0", "limit λ → ∞"]
     assert all(line.get_lw() < 1 and line.get_color() == ink and line.zorder > points.zorder for line in limits)
+
+
+def test_in_a_family_the_pde_has_the_colour_of_its_curve():
+    """Here the line for J = 1 lies on the points for J = 2, and in black it would pass for theirs."""
+    models = [kmc.Model(200, Exponential(20), Arrhenius(2), jump) for jump in (1, 2)]
+    figure = plots.family({model: kmc.sweep(model, [0.3], 1, seed=0) for model in models})
+    lines = figure.axes[0].lines
+    theories = [line for line in lines if line.get_label() == "PDE"]
+    points = [line for line in lines if line.get_label().startswith("J = ")]
+    assert [line.get_color() for line in theories] == [line.get_color() for line in points] == list(plots.COLOURS[:2])
+    assert theories[0].get_ydata().max() > theories[1].get_ydata().max()
+    assert figure.legends[0].get_lines()[-1].get_color() == "black"

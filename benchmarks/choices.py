@@ -91,6 +91,7 @@ def cases() -> Iterator[tuple[str, str, dict[str, float]]]:
 
 
 def main() -> None:
+    whole_call(kmc.Model(10, [], Power(0)), "metropolis", 0.5)  # the first result loads more of xarray
     losses = []
     for case, chosen, times in cases():
         fastest = min(times, key=times.__getitem__)

@@ -87,9 +87,10 @@ def _costs(model: Model, density: np.ndarray, ticks: float) -> dict[str, float]:
     """
     free = (1 - density) ** model.jump  # the share of events that find room to move
     proposals = density
-    # The events of the paper's methods come mostly from the cars that see less than the mean weight.
+    # The paper's methods have events at the cars' mean rate. We average g a standard deviation either side of the mean.
     spread = np.sqrt(density * (1 - density)) * np.linalg.norm(model.kappa) / model.cells
-    events = density * model.slowdown_at(np.maximum(density * model.mass - spread, 0))
+    weights = np.clip(density * model.mass + [-spread, spread], 0, model.mass)
+    events = density * model.slowdown_at(weights).mean(axis=0)
 
     list_event = 7 + 7 * np.log2(model.reach + 1)
     one_weight = 2 * model.reach * np.minimum(density, 1 / CROWDED)

@@ -149,6 +149,7 @@ def test_auto_allows_for_the_spread_of_a_short_view():
         (kmc.Model(5000, kmc.kernels.Average(20), Arrhenius(12)), 1500, "metropolis"),  # glance takes 7 times as long
         (kmc.Model(5000, Constant(2500), Arrhenius(12)), 500, "list"),  # glance takes 5 times as long
         (kmc.Model(1000, Constant(333), lambda w: 1 / (1 + 3 * w)), 20, "list"),  # it need not compile the slowdown
+        (kmc.Model(250, Exponential(20), Arrhenius(12)), 50, "accelerated"),  # metropolis takes twice as long
         (kmc.Model(1000, Exponential(10), Power(1)), 330, "glance"),
     ],
 )

@@ -22,6 +22,7 @@ from stopwatch import FREEWAY, HOUR, MODEL, TIMING_MODEL, curve, road
 
 import kmc
 from kmc.corridor import Entrance, Zone, simulate
+from kmc.kernels import Constant
 from kmc.slowdowns import Arrhenius, Power
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -48,6 +49,8 @@ CASES = {  # what to run, and for how many rounds
     "The timing model on standard": (partial(curve, TIMING_MODEL, "standard", 0.5), 15),
     "The timing model on accelerated": (partial(curve, TIMING_MODEL, "accelerated", 20), 21),
     "Power(1) on accelerated": (partial(curve, MODEL, "accelerated", 10), 15),
+    "Constant(500) on list": (partial(curve, replace(MODEL, kernel=Constant(500)), "list", 20), 15),
+    "One road on glance": (partial(road, MODEL, "glance"), 51),
     "The freeway's rule on metropolis": (partial(curve, FREEWAY, "metropolis", 60), 21),
     "Power(1) on metropolis": (partial(curve, MODEL, "metropolis", 20), 15),
     "exp(−8w²) on metropolis": (partial(curve, BELL, "metropolis", 20), 15),

@@ -50,7 +50,7 @@ def compiling() -> Iterator[Row]:
 def curves(slow: float) -> Iterator[Row]:
     cases = {
         "Curve, accelerated / glance": (MODEL, 1500),
-        "The same, the model of the paper's Table 1 at M = 800": (TIMING_MODEL, 500),
+        "The same, the model of the paper's Table 1 at M = 800": (TIMING_MODEL, 0),
         "The same, Arrhenius(3)": (replace(MODEL, slowdown=Arrhenius(3)), 0),
         "The same, Power(2)": (replace(MODEL, slowdown=Power(2)), 0),
         "The same, J = 5": (replace(MODEL, jump=5), 0),

@@ -41,14 +41,17 @@ def against_c() -> Iterator[Row]:
     ours, bare = best(partial(curve, MODEL, "glance"), partial(library.bare_ticks, words, 1000, TICKS), rounds=15)
     yield ratio("Curve on glance / as many bare ticks in C", ours, bare, most=3)
 
-    def in_bare_ticks(name: str, model: kmc.Model, run: Callable[[], Any], rounds: int, curves: int = 1) -> Row:
+    def in_bare_ticks(
+        name: str, model: kmc.Model, run: Callable[[], Any], rounds: int, curves: int = 1, most: float = 0
+    ) -> Row:
         ticks = round(model.cells * model.rate / model.jump * HOUR)
         in_c = partial(library.bare_ticks, words, model.cells, ticks)
         ours, *bare = best(run, *[in_c] * (60 // rounds), rounds=rounds)  # a slow turn of C would flatter us
-        return ratio(f"The same, {name}", ours / curves, min(bare))
+        return ratio(f"The same, {name}", ours / curves, min(bare), most=most)
 
-    for name, model in {"the model of Table 1": TIMING_MODEL, "J = 5": replace(MODEL, jump=5)}.items():
-        yield in_bare_ticks(name, model, partial(curve, model, "auto"), 15)
+    yield in_bare_ticks("the model of Table 1", TIMING_MODEL, partial(curve, TIMING_MODEL, "auto"), 15, most=5)
+    long_jumps = replace(MODEL, jump=5)
+    yield in_bare_ticks("J = 5", long_jumps, partial(curve, long_jumps, "auto"), 15)
     yield in_bare_ticks("one road", MODEL, partial(road, MODEL, "auto"), 15)
     fitted = {"Power(1.5)": replace(MODEL, slowdown=Power(1.5)), "the freeway's rule": FREEWAY}
     for name, model in fitted.items():

@@ -19,8 +19,7 @@ CPU_SECONDS = {
 }
 EXPONENTS = {"standard": 2.94, "accelerated": 1.59}
 GAIN = CPU_SECONDS["standard"][-1] / CPU_SECONDS["accelerated"][-1]
-_DENSITIES = [k / 100 for k in range(1, 100)]
-PROTOCOL = {"cells": 1000, "duration": 3600, "replicas": 10, "densities": _DENSITIES, "burn_in": 0}
+PROTOCOL = {"cells": 1000, "duration": 3600, "replicas": 10, "densities": [k / 100 for k in range(1, 100)]}
 GREEN = 500  # seconds for which a green light must last, to count as a test of the PDE
 RACE = PROTOCOL | {"sizes": list(SIZES)}  # for a page that also times the methods
 

@@ -52,6 +52,8 @@ class Report:
         self._obstacle = ""  # why there is no verdict
         used = [page.parameters, *(settings for item in judged for settings in item.settings)]
         departures = [name for name, value in protocol.items() if any(run.get(name, value) != value for run in used)]
+        if any(run["burn_in"] for run in used[1:]):  # among a reader's own parameters, the name may mean anything
+            departures.append("burn_in")
         if page.watch.outdated(protocol):
             self._obstacle = f"**There is no verdict.** {ADVICE}"
         elif departures:

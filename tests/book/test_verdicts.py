@@ -9,7 +9,7 @@ import xarray as xr
 
 import kmc
 from kmc.book import Chapter, claims, criteria, estimates, evidence, experiments, verdicts
-from kmc.book.claims import CLAIMS, FAR, NEAR, Curve
+from kmc.book.claims import CLAIMS, FAR, LWR, NEAR, Curve
 from kmc.book.criteria import FAILS, HOLDS, UNDECIDED
 from kmc.book.estimates import Estimate
 from kmc.book.rerunning import Watch
@@ -306,9 +306,8 @@ def test_no_verdict_is_passed_away_from_the_papers_settings(cells, verdict):
     assert row[verdicts.HEADINGS.index("Verdict")] == verdict
 
 
-@pytest.mark.parametrize(
-    ("names", "verdict"), [({}, "undecided"), ({"burn_in": 0}, "undecided"), ({"burn_in": 60}, None)]
-)
-def test_a_burn_in_departs_from_the_paper_and_noise_does_not(names, verdict):
-    page = Chapter("test", dict(names), " ".join(names))
-    assert verdicts.on_a_figure(page, {"discarded": Estimate(0, 1)}, "rejection") == verdict
+@pytest.mark.parametrize(("burn_in", "verdict"), [(0, "undecided"), (60, None)])
+def test_a_burn_in_departs_from_the_paper_but_noise_and_a_readers_parameter_of_that_name_do_not(burn_in, verdict):
+    page = Chapter("test", {"burn_in": "slow"}, "burn_in")
+    found = {"discarded": Estimate(0, 1), ("settings", LWR): {"burn_in": burn_in}}
+    assert verdicts.on_a_figure(page, found, "rejection") == verdict

@@ -20,6 +20,7 @@ from tests.support.chapters import notebook
 
 CHAPTERS = chapters()
 WITHOUT_EXERCISE = {"verdicts", "benchmark", "own_road"}  # they neither teach nor repeat an experiment
+COMPUTED_IN_THEIR_CELL = {("model", "rule"), ("model", "units"), ("benchmark", "curves")}
 each_chapter = pytest.mark.parametrize("name", CHAPTERS)
 
 
@@ -156,3 +157,15 @@ def test_the_paper_comes_first_and_unbroken():
     first = ["model", "mesoscopic", "algorithms", "speedup", "look_ahead", "slowdown", "jumps", "verdicts"]
     order = list(numbers.of_chapters(BOOK))
     assert (order[:8], order[-4:]) == (first, ["exclusion", "conservation", "known_results", "benchmark"])
+
+
+@each_chapter
+def test_a_caption_takes_what_was_run_from_the_run(name):
+    """A reader may change a parameter and skip an experiment. The new value must not then stand over the old data."""
+    parameters = set(papermill.inspect_notebook(notebook(name)))
+    for cell in source(name):
+        shown = re.findall(r'page\.(?:figure|table)\(\s*"(\w+)"', cell.source)
+        if shown and (name, shown[0]) not in COMPUTED_IN_THEIR_CELL:
+            fields = [node for node in ast.walk(ast.parse(cell.source)) if isinstance(node, ast.FormattedValue)]
+            used = {node.id for field in fields for node in ast.walk(field) if isinstance(node, ast.Name)}
+            assert not used & parameters, shown

@@ -26,7 +26,7 @@ test: setup
 	$(PYTEST)
 
 quick: setup
-	$(PYTEST) tests/test_checks.py tests/engines tests/runs tests/theory
+	$(PYTEST) tests/test_checks.py tests/engines tests/runs tests/theory --ignore tests/runs/test_executors.py
 
 lint: setup
 	$(BIN)/ruff check .

@@ -136,6 +136,14 @@ def test_a_fold_opens_for_an_address_and_again_for_a_link_to_it(page):
     page.wait_for_function(TARGET_SHOWS)
 
 
+@pytest.mark.parametrize("name", ["index", "verdicts"])
+def test_a_phone_shows_the_verdicts_without_scrolling_sideways(page, name):
+    page.set_viewport_size(PHONE)
+    page.goto((HTML / f"{name}.html").as_uri())
+    box = page.locator("article table").first.locator("th", has_text="Verdict").bounding_box()
+    assert box["x"] + box["width"] <= PHONE["width"]
+
+
 def test_the_labels_of_rows_stay_while_a_table_scrolls(page):
     page.set_viewport_size(PHONE)
     page.goto((HTML / "speedup.html").as_uri())

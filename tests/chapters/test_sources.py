@@ -149,7 +149,8 @@ def test_a_notebook_first_says_how_to_install_kmc_and_which_version_wrote_it(nam
 @each_chapter
 def test_the_imports_show_and_the_preamble_is_folded(name):
     _, imports, preamble, *_ = [cell for cell in source(name) if cell.cell_type == "code"]
-    assert "import kmc" in imports.source and tags(imports) == set()
+    folded = {"hide-input"} if name == "verdicts" else set()  # it opens with its table, and shows no code
+    assert "import kmc" in imports.source and tags(imports) == folded
     assert "page = Chapter(" in preamble.source and tags(preamble) == {"hide-input"}
 
 

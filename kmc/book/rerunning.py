@@ -4,8 +4,8 @@ The chapter keeps the values that it checked. Its results would then mix those w
 """
 
 import ast
-import copy
 from collections.abc import Iterable, Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -29,11 +29,8 @@ class Watch:
 
     def __init__(self, namespace: Mapping[str, Any], values: Mapping[str, Any]) -> None:
         self._namespace = namespace
-        # Some values can be changed in place, so they are compared with a copy.
-        self._values = {
-            name: copy.copy(value) if isinstance(value, list | dict | np.ndarray) else value
-            for name, value in values.items()
-        }
+        mutable = list | dict | np.ndarray  # these can be changed in place, so they are compared with a copy
+        self._values = {name: copy(value) if isinstance(value, mutable) else value for name, value in values.items()}
         self._changed: set[str] = set()
         if shell := get_ipython():
             for callback in list(shell.events.callbacks["post_run_cell"]):
@@ -81,14 +78,11 @@ class LenientWatch(Watch):
 
     def __init__(self, namespace: Mapping[str, Any], values: Mapping[str, Any]) -> None:
         super().__init__(namespace, values)
-        self._cells_before = len(self._history())
-
-    def _history(self) -> list[str]:
-        return self._namespace.get("In", [])  # IPython keeps the source of each cell that has run
+        self._cells_before = len(namespace.get("In", []))  # IPython keeps the source of each cell that has run
 
     def outdated(self, names: Iterable[str] = ()) -> bool:
         """Whether the parameters' cell has run again, or one of `names` has another value."""
-        cells = self._history()[self._cells_before :]
+        cells = self._namespace.get("In", [])[self._cells_before :]
         return any(map(self._sets_the_parameters, cells)) or bool(self._differing(names))
 
     def _sets_the_parameters(self, cell: str) -> bool:

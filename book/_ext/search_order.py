@@ -14,11 +14,11 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 SCRIPT = Path(__file__).with_suffix(".js")
-NAMED = 5  # the uses that a name counts for where the Guide's prose sets it as code, and so explains it
+NAMED = 5  # the uses that a page's own name counts for, and so does a name that the Guide's prose sets as code
 
 
 def text_of(app: Sphinx, page: str) -> str:
-    parts = []
+    parts = [page.replace("_", " ")] * NAMED
     for part in app.env.get_doctree(page).findall(nodes.Text):
         is_name = page.startswith("guide/") and isinstance(part.parent, nodes.literal) and part.isidentifier()
         parts += [part] * (NAMED if is_name else 1)

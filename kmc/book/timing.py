@@ -183,7 +183,8 @@ def _labelled(
 
 def race_trials(sizes: Sequence[int], densities: Sequence[float], stride: int) -> list[Trial]:
     """The paper's timing model on each engine and ring. The slow engines run every `stride`-th density."""
-    shares = dict.fromkeys(CHARGES, thinned(densities, stride)) | {"glance": densities}
+    some = thinned(densities, stride)
+    shares = {"standard": some, "accelerated": some, "glance": densities}
     return [Trial(race_model(cells), list(shares[engine]), engine) for engine in shares for cells in sizes]
 
 

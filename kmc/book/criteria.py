@@ -184,11 +184,15 @@ def _enough(curve: xr.DataArray, replicas: int = 3) -> bool:
     return curve.shape[0] >= 5 and curve.shape[1] >= replicas and bool(np.isfinite(curve).all())
 
 
+def largest_by_chance(points: int, degrees_of_freedom: int) -> float:
+    """How many standard errors noise may put any of these points off, but for the `CHANCE` (Bonferroni's bound)."""
+    return float(scipy.special.stdtrit(degrees_of_freedom, 1 - CHANCE / 2 / points))  # a quantile of Student's t
+
+
 def _bounds(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A band that holds the true curve at every density at once, but for the `CHANCE` (Bonferroni's bound)."""
+    """A band that holds the true curve at every density at once, but for the `CHANCE`."""
     points, replicas = values.shape
-    student = scipy.special.stdtrit(replicas - 1, 1 - CHANCE / 2 / points)  # a quantile of Student's t
-    width = student * values.std(axis=1, ddof=1) / math.sqrt(replicas)
+    width = largest_by_chance(points, replicas - 1) * values.std(axis=1, ddof=1) / math.sqrt(replicas)
     return values.mean(axis=1) - width, values.mean(axis=1) + width
 
 

@@ -18,8 +18,8 @@ from ..plots.labels import label
 from ..slowdowns import Power
 from . import evidence
 from .chapter import Chapter
-from .criteria import CHANCE
-from .estimates import Estimate, ring_peak
+from .criteria import CHANCE, largest_by_chance
+from .estimates import Estimate, ring_peak, with_steady_flow
 
 LONGEST = 3000  # cells; the accelerated method is quadratic in them
 FEW_CARS = 50  # past the detector in a run
@@ -125,7 +125,7 @@ def say_how_engines_agree(page: Chapter, curves: Curves) -> None:
     duration = max(curves[models[0]].duration, 400)
     gaps = np.abs([gaps_between_engines(page, model, duration) for model in models])
     worst = models[int(gaps.max(axis=1).argmax())]
-    by_chance = scipy.stats.t.isf(CHANCE / 2 / gaps.size, _PAPERS_RUNS + _OUR_RUNS - 2)  # Bonferroni's bound
+    by_chance = largest_by_chance(gaps.size, _PAPERS_RUNS + _OUR_RUNS - 2)
     alarm = " **So the engines disagree.**" if gaps.max() > by_chance else ""
     page.say(f"""
         As a check, each model ran at three densities for {duration / 80:g} s, {_PAPERS_RUNS} times by the paper's
@@ -142,7 +142,7 @@ def by_the_papers_method(page: Chapter, curves: Curves, compare: bool = False) -
     for model, curve in curves.items():
         if model.cells <= LONGEST:
             run = _short_run(page, model, curve.duration, min(curve.sizes["replica"], 4), "accelerated")
-            checks[model] = evidence.with_steady_flow(run)
+            checks[model] = with_steady_flow(run)
     return checks
 
 

@@ -77,6 +77,11 @@ def ring_flow(curve: xr.Dataset) -> xr.DataArray:
     return 3600 * curve.velocity.fillna(0) * curve.density  # an empty road has no velocity
 
 
+def with_steady_flow(curve: xr.Dataset) -> xr.Dataset:
+    """The sweep, with density × velocity for its flow. That has the detector's mean, and less noise in a short run."""
+    return curve.assign(flow=ring_flow(curve))
+
+
 class Peak(NamedTuple):
     capacity: Estimate  # cars/h
     density: Estimate
@@ -102,7 +107,7 @@ def ring_peak(curve: xr.Dataset, model: Model | None = None) -> tuple[Peak, str]
     Given the `model`, the errors also cover a bend in its slowdown that the densities have missed.
     """
     closure = None if model is None else lambda rho: 3600 * rho * closure_velocity(model, rho)
-    return peak_or_reason(curve.assign(flow=ring_flow(curve)), closure)
+    return peak_or_reason(with_steady_flow(curve), closure)
 
 
 def peak_or_reason(curve: xr.Dataset, theory: Flow | None = None) -> tuple[Peak, str]:

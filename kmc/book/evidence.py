@@ -10,7 +10,7 @@ from .. import theory
 from ..model import Model
 from . import claims, estimates, sketches, work
 from .claims import Curve
-from .estimates import Estimate
+from .estimates import Estimate, with_steady_flow
 
 Evidence = dict[Any, Any]
 LONG_ENOUGH = 600  # seconds, for a detector to count a few hundred cars
@@ -42,11 +42,6 @@ def _settings(model: Model, result: xr.Dataset) -> dict[str, Any]:
     """How a curve was really run, whatever the chapter's parameters say."""
     times = {"duration": result.attrs.get("duration"), "burn_in": result.attrs.get("burn_in", 0)}
     return {"cells": model.cells, "replicas": result.sizes["replica"], **times}
-
-
-def with_steady_flow(curve: xr.Dataset) -> xr.Dataset:
-    """The sweep, with density × velocity for its flow. That has the detector's mean, and less noise in a short run."""
-    return curve.assign(flow=estimates.ring_flow(curve))
 
 
 def as_plotted(curves: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
